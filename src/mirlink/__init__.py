@@ -1,0 +1,33 @@
+"""Find who is connected to whom from time series alone."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mirlink.inference.dispatch import infer
+    from mirlink.inference.network import InferenceWarning, Network
+    from mirlink.information.rate import mir
+    from mirlink.recordings import Recording, read
+
+__version__ = "0.1.0"
+__all__ = ["InferenceWarning", "Network", "Recording", "infer", "mir", "read"]
+
+# Resolved on first use, so that `mirlink --help` and small jobs do not pay for Numba and pandas.
+_HOMES = {
+    "InferenceWarning": "mirlink.inference.network",
+    "Network": "mirlink.inference.network",
+    "Recording": "mirlink.recordings",
+    "infer": "mirlink.inference.dispatch",
+    "mir": "mirlink.information.rate",
+    "read": "mirlink.recordings",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mirlink' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""From series to a network: the paper's surrogate test and the direct method."""

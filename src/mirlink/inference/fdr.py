@@ -1,0 +1,19 @@
+"""False discovery rate control that holds under any dependence between the tests."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def dependence_factor(tests: int) -> float:
+    """The harmonic number by which Benjamini-Yekutieli is stricter than Benjamini-Hochberg."""
+    return float(np.sum(1 / np.arange(1, tests + 1)))
+
+
+def benjamini_yekutieli(pvalues: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The q-value of each p-value: the smallest level at which its hypothesis is rejected."""
+    tests = len(pvalues)
+    order = np.argsort(pvalues)
+    scaled = pvalues[order] * tests * dependence_factor(tests) / np.arange(1, tests + 1)
+    qvalues = np.empty(tests)
+    qvalues[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
+    return qvalues

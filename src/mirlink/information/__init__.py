@@ -1,0 +1,1 @@
+"""Binning, mutual information, itinerary diameter and MIR: the compiled kernels."""
