@@ -1,0 +1,29 @@
+"""Offline HTML pages: one file each, with styles and images inside."""
+
+import base64
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+import mirlink
+
+
+def embed_png(image: bytes | str | PathLike[str]) -> str:
+    """A PNG, given as bytes or as a path, as the value of an ``src`` attribute."""
+    data = image if isinstance(image, bytes) else Path(image).read_bytes()
+    return "data:image/png;base64," + base64.b64encode(data).decode("ascii")
+
+
+def render_page(template: str, **values: Any) -> str:
+    """Fill one of the package's templates. Every value is escaped, so names stay text."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("mirlink.figures"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template(template).render(version=mirlink.__version__, **values)
