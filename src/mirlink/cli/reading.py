@@ -1,0 +1,69 @@
+"""The reading options, declared once for every command that reads a recording."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from mirlink.recordings.options import ReadOptions
+
+_SERIES, _LAYOUT = "Choosing and preparing series", "Settling how the file is read"
+
+# Field of ReadOptions: its type on the command line, its flags, its placeholder, its help panel.
+_OPTIONS: dict[str, tuple[Any, str, str | None, str]] = {
+    "columns": (list[str] | None, "--columns", "A,B", _SERIES),
+    "exclude": (list[str] | None, "--exclude", "A,B", _SERIES),
+    "missing": (list[str] | None, "--missing", "CODE", _SERIES),
+    "trial_column": (str | None, "--trial-column", "NAME", _SERIES),
+    "trial_length": (int | None, "--trial-length", "N", _SERIES),
+    "difference": (bool, "--difference", None, _SERIES),
+    "log_returns": (bool, "--log-returns", None, _SERIES),
+    "subsample": (int, "--subsample", "N", _SERIES),
+    "table": (str | None, "--table --sheet --variable", "NAME", _LAYOUT),
+    "orientation": (str | None, "--orientation", "columns|rows", _LAYOUT),
+    "header": (bool | None, "--header/--no-header", None, _LAYOUT),
+    "skip_rows": (int, "--skip-rows", "N", _LAYOUT),
+    "encoding": (str | None, "--encoding", "NAME", _LAYOUT),
+    "separator": (str | None, "--separator", "CHAR", _LAYOUT),
+    "decimal": (str | None, "--decimal", ".|,", _LAYOUT),
+    "time_column": (str | None, "--time-column", "NAME", _LAYOUT),
+    "day_first": (bool | None, "--day-first/--month-first", None, _LAYOUT),
+    "rate": (float | None, "--rate", "HZ", _LAYOUT),
+}
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's parameter `reading: ReadOptions` with one option for each field."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        reading = ReadOptions.checked(**{name: arguments.pop(name) for name in _OPTIONS})
+        command(reading=reading, **arguments)
+
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own if p.name != "reading"]
+    parameters += map(_parameter, _OPTIONS)
+    # Typer builds a command from the signature and the annotations.
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    kind, flags, metavar, panel = _OPTIONS[name]
+    field = ReadOptions.model_fields[name]
+    option = typer.Option(
+        *flags.split(),
+        help=field.description,
+        metavar=metavar,
+        rich_help_panel=panel,
+        show_default=False,
+    )
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None if field.default == () else field.default,
+        annotation=Annotated[kind, option],
+    )

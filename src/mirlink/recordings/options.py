@@ -1,0 +1,100 @@
+"""The choices a user can make about how a file is read."""
+
+import codecs
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class ReadOptions(BaseModel):
+    """How to read a recording. What is left unset is worked out from the file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+    columns: tuple[str, ...] = Field(
+        (), description="Use only these series: names, patterns such as 'EEG*', or positions."
+    )
+    exclude: tuple[str, ...] = Field((), description="Leave out these series, named likewise.")
+    missing: tuple[str, ...] = Field(
+        (), description="Values that stand for a missing sample, such as -999."
+    )
+    trial_column: str | None = Field(
+        None, description="Start a new trial wherever this column changes; 'none' for one trial."
+    )
+    trial_length: int | None = Field(
+        None, ge=2, description="Start a new trial after every so many samples."
+    )
+    difference: bool = Field(False, description="Use the change from each sample to the next.")
+    log_returns: bool = Field(False, description="Use the change of the logarithm, as for prices.")
+    subsample: int = Field(1, ge=1, description="Keep one sample in so many.")
+    table: str | None = Field(
+        None, description="The sheet, variable or table to read, by name or position."
+    )
+    orientation: Literal["columns", "rows"] | None = Field(
+        None, description="Whether each series is a column or a row."
+    )
+    header: bool | None = Field(None, description="Whether the first row holds names.")
+    skip_rows: int = Field(0, ge=0, description="Pass over so many lines at the top.")
+    encoding: str | None = Field(None, description="The text encoding, such as cp1252.")
+    separator: str | None = Field(
+        None, description="The character between fields, or 'tab' or 'space'."
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    time_column: str | None = Field(
+        None, description="The column that holds time; 'none' to take the rows as they stand."
+    )
+    day_first: bool | None = Field(None, description="Whether 01/02/2024 is the 1st of February.")
+    rate: float | None = Field(
+        None, gt=0, description="Where channels differ in rate, read those at this one, in Hz."
+    )
+
+    @classmethod
+    def checked(cls, **options: Any) -> Self:
+        """Build the options, turning a validation report into one plain sentence."""
+        try:
+            return cls(**options)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            message = problem["msg"].removeprefix("Value error, ")
+            if problem["type"] == "extra_forbidden":
+                message = f"no such reading option; there are {', '.join(cls.model_fields)}"
+            raise ValueError(": ".join([*map(str, problem["loc"][:1]), message])) from None
+
+    @field_validator("columns", "exclude", "missing", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        if value is None:
+            return ()
+        return (value,) if isinstance(value, str | int | float) else value
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, value: str | None) -> str | None:
+        if value is None:
+            return None
+        value = _SEPARATOR_NAMES.get(value.lower(), value)
+        if len(value) != 1 or not value.isascii() or value in '"\r\n\0':
+            raise ValueError("give one ASCII character, or 'tab' or 'space'")
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        if value is not None:
+            try:
+                "a".encode(codecs.lookup(value).name)
+            except LookupError:
+                raise ValueError(f"{value!r} is not a known text encoding") from None
+        return value
+
+    @model_validator(mode="after")
+    def _compatible(self) -> Self:
+        if self.difference and self.log_returns:
+            raise ValueError("take differences or log returns, not both")
+        if self.trial_column not in (None, "none") and self.trial_length is not None:
+            raise ValueError("split trials by a column or by a length, not both")
+        if self.separator is not None and self.separator == self.decimal == ".":
+            raise ValueError("the separator cannot also be the decimal mark")
+        return self

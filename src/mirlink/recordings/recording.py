@@ -1,0 +1,58 @@
+"""What reading a file gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class LeftOut(NamedTuple):
+    """A column, channel or variable of the file that is not a node, and why."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Recording:
+    """Series read from a file, oldest sample first.
+
+    Attributes:
+        values: Samples × nodes, with NaN for a gap. Trials stand end to end.
+        names: One name per node, all different.
+        trial_starts: The row of `values` at which each trial begins.
+        notes: Which reading was taken, wherever the file left a choice.
+        left_out: What the file holds besides the nodes.
+        warnings: What may spoil an analysis, in plain words.
+    """
+
+    values: NDArray[np.float64]
+    names: list[str]
+    trial_starts: tuple[int, ...] = (0,)
+    notes: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def trials(self) -> list[NDArray[np.float64]]:
+        """A view of `values` for each trial; a single one if the recording is not split."""
+        return np.split(self.values, self.trial_starts[1:])
+
+    def to_frame(self) -> pd.DataFrame:
+        """The values as a DataFrame with a column per node."""
+        import pandas as pd
+
+        return pd.DataFrame(self.values, columns=self.names)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        trials = f" in {len(self.trial_starts)} trials" if len(self.trial_starts) > 1 else ""
+        return f"<Recording: {len(self.values)} samples{trials}, {len(self.names)} nodes>"

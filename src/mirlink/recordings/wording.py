@@ -1,0 +1,27 @@
+"""Small helpers for the sentences that describe a reading."""
+
+from collections.abc import Iterable
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun: "1 row", "1,200 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, and how many more there are."""
+    words = [str(item) for item in items]
+    if len(words) > most + 1:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def quoted(text: str, most: int = 50) -> str:
+    """A short quotation from a file."""
+    text = " ".join(text.split())
+    return f"'{printable(text if len(text) <= most else text[: most - 1] + '…')}'"
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that a terminal cannot act on them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
