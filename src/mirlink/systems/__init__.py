@@ -1,0 +1,1 @@
+"""Dynamical systems on known networks. `catalogue` lists them by name."""

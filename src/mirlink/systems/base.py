@@ -1,0 +1,91 @@
+"""What every system and network model has in common."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from mirlink.systems.topology import Floats, Topology
+
+# Transients run in pieces of this many node updates, so that a divergence or Ctrl-C ends them soon.
+_UPDATES_PER_PIECE = 2**24
+
+
+class DivergenceError(ValueError):
+    """A simulation left the range of floating-point numbers."""
+
+
+class Model(BaseModel):
+    """A named, validated, immutable set of parameters."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    name: str
+
+    def files(self) -> list[Path]:
+        """The user's files that the outcome depends on."""
+        return []
+
+    def check(self) -> None:
+        """Raise now if those files are unusable, before any long work."""
+
+    def describe(self) -> str:
+        parameters = ", ".join(f"{key}={value}" for key, value in self if key != "name")
+        return f"{self.name} ({parameters})" if parameters else self.name
+
+
+class NetworkModel(Model):
+    @abstractmethod
+    def build(self, seed: int) -> Topology:
+        """The network; the same seed gives the same one."""
+
+
+class SystemModel(Model):
+    @abstractmethod
+    def default_network(self) -> NetworkModel | None:
+        """The network used when none is named; None if the system has its own `topology()`."""
+
+    def simulate(self, topology: Topology, samples: int, seed: int) -> Floats:
+        """A samples × nodes array. With the same seed, a longer run starts with a shorter one."""
+        if samples < 1:
+            raise ValueError(f"samples must be at least 1, not {samples}")
+        if seed < 0:
+            raise ValueError(f"seed must not be negative, got {seed}")
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            values = self._run(topology, samples, np.random.default_rng(seed))
+        self._require_finite(values)
+        return values
+
+    @abstractmethod
+    def _run(self, topology: Topology, samples: int, rng: np.random.Generator) -> Floats: ...
+
+    def _require_finite(self, state: Floats) -> None:
+        if not np.isfinite(state).all():
+            remedy = "a smaller step h or weaker coupling" if hasattr(self, "h") else "other values"
+            raise DivergenceError(f"the simulation of {self.describe()} diverged; try {remedy}")
+
+    def _record(
+        self,
+        advance: Callable[[int, Floats], None],
+        state: Floats,
+        transient: int,
+        shape: tuple[int, int],
+    ) -> Floats:
+        """Discard `transient` steps, then record.
+
+        `advance(steps, out)` moves `state` on in place and fills `out`, which may have no rows.
+        """
+        values = np.empty(shape)
+        piece = max(1, _UPDATES_PER_PIECE // state.size)
+        for start in range(0, transient, piece):
+            advance(min(piece, transient - start), values[:0])
+            self._require_finite(state)
+        for start in range(0, len(values), piece):
+            out = values[start : start + piece]
+            advance(len(out), out)
+            self._require_finite(state)
+        return values

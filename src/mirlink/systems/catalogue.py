@@ -1,0 +1,39 @@
+"""Every system and network by the name that configs and the command line use."""
+
+from mirlink.systems.base import NetworkModel, SystemModel
+from mirlink.systems.circle_maps import CircleMaps
+from mirlink.systems.custom import CustomMap, CustomOde, CustomSde
+from mirlink.systems.heterogeneous_circle_maps import HeterogeneousCircleMaps
+from mirlink.systems.kuramoto import Kuramoto
+from mirlink.systems.logistic_maps import LogisticMaps
+from mirlink.systems.lorenz import Lorenz
+from mirlink.systems.networks import (
+    Empty,
+    ErdosRenyi,
+    FileNetwork,
+    Paper16,
+    ScaleFree,
+    WattsStrogatz,
+)
+from mirlink.systems.normal_variates import NormalVariates
+
+SYSTEMS: dict[str, type[SystemModel]] = {
+    "normal_variates": NormalVariates,
+    "circle_maps": CircleMaps,
+    "logistic_maps": LogisticMaps,
+    "lorenz": Lorenz,
+    "kuramoto": Kuramoto,
+    "heterogeneous_circle_maps": HeterogeneousCircleMaps,
+    "custom_map": CustomMap,
+    "custom_ode": CustomOde,
+    "custom_sde": CustomSde,
+}
+
+NETWORKS: dict[str, type[NetworkModel]] = {
+    "paper16": Paper16,
+    "scale_free": ScaleFree,
+    "erdos_renyi": ErdosRenyi,
+    "watts_strogatz": WattsStrogatz,
+    "empty": Empty,
+    "file": FileNetwork,
+}

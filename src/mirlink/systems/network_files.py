@@ -1,0 +1,250 @@
+"""Read a known network from an edge list or a matrix."""
+
+from __future__ import annotations
+
+import csv
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Collection, Sequence
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from mirlink.systems.topology import MAX_NODES, Floats, Topology, numbered_names
+
+Rows = list[list[str]]
+Link = tuple[str, str, float]
+
+_MAX_BYTES = 2**28
+_END_TITLES = re.compile(
+    r"(source|src|from|cause|driver|parent|pre)[ _]?(node|id)?"
+    r"\|(target|dst|dest|destination|to|effect|response|child|post)[ _]?(node|id)?"
+    r"|(node|vertex)[ _]?[1ai]\|(node|vertex)[ _]?[2bj]|i\|j|u\|v"
+)
+# Our own tables put an apostrophe before a name that a spreadsheet would take for a formula.
+_GUARDED = re.compile(r"'(?='*\s*[=+\-@]|'*[\t\r])")
+
+
+def read_network(
+    path: str | PathLike[str],
+    names: Sequence[str] | None = None,
+    *,
+    ignore: Collection[str] = (),
+    symmetrise: bool = True,
+) -> Topology:
+    """Read an undirected network. Links from a node to itself are dropped.
+
+    Args:
+        path: An edge list (two nodes a row, then perhaps a weight; a node alone on a row has no
+            link) or a square matrix, with or without names, as text or .npy.
+        names: The nodes wanted, in order. The file may call them by name or by position.
+        ignore: Nodes that the file may name although they are not wanted.
+        symmetrise: Whether a directed matrix is accepted.
+    """
+    try:
+        rows = _read_rows(Path(path))
+        matrix = _as_matrix(rows)
+        if matrix is None:
+            labels, links = _edge_list(rows)
+        else:
+            labels, links = _matrix_links(*matrix, names, symmetrise)
+        return _assemble(labels, links, names, ignore)
+    except (ValueError, EOFError, csv.Error, zlib.error, gzip.BadGzipFile) as error:
+        raise ValueError(f"network file {path}: {error}") from error
+
+
+def _read_rows(path: Path) -> Rows:
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+        raw = file.read(_MAX_BYTES + 1)
+    if len(raw) > _MAX_BYTES:
+        raise ValueError(f"it is larger than {_MAX_BYTES >> 20} MB")
+    if raw.startswith(b"\x93NUMPY"):
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        if array.ndim != 2 or array.dtype.kind not in "biufU":
+            raise ValueError("it must hold a two-dimensional array of numbers or names")
+        if array.dtype.kind == "U":
+            return array.tolist()
+        return [[f"{value:.17g}" for value in row] for row in array.tolist()]
+    text = _decode(raw)
+    lines = [line for line in io.StringIO(text, newline="") if line.strip()]
+    first = next((line for line in lines if not line.startswith(("#", "%"))), None)
+    if first is None:
+        raise ValueError("it is empty")
+    unquoted = re.sub(r'"[^"]*"', "", first)
+    separator = next((mark for mark in "\t;," if mark in unquoted), " ")
+    # A comment is told from a name such as "#1" or "% change" by what the row holds.
+    lines = [line for line in lines[lines.index(first) :] if not _is_comment(line, separator)]
+    if separator == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return [row for row in rows if any(row)]
+
+
+def _is_comment(line: str, separator: str) -> bool:
+    return line.startswith(("#", "%")) and (separator == " " or separator not in line)
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return raw.decode("utf-16")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        if b"\0" in raw:
+            raise ValueError("it is neither text nor an .npy file") from None
+        return raw.decode("cp1252")
+
+
+def _number(cell: str) -> float:
+    truth = {"true": 1.0, "false": 0.0}.get(cell.strip().lower())
+    return float(cell.replace(",", ".")) if truth is None else truth
+
+
+def _numbers(rows: Rows) -> Floats | None:
+    """The rows as a square array, if they are one."""
+    if len(rows) < 2 or any(len(row) != len(rows) for row in rows):
+        return None
+    try:
+        return np.array([[_number(cell) for cell in row] for row in rows])
+    except ValueError:
+        return None
+
+
+def _has_titles(rows: Rows) -> bool:
+    return bool(_END_TITLES.fullmatch("|".join(cell.strip() for cell in rows[0][:2]).lower()))
+
+
+def _as_matrix(rows: Rows) -> tuple[Floats, list[str] | None] | None:
+    """The matrix and its names, or None for an edge list."""
+    if not rows:
+        raise ValueError("it is empty")
+    header, body = rows[0], rows[1:]
+    row_names = [row[0] for row in body]
+    if row_names in (header[1:], header):
+        values = _numbers([row[1:] for row in body])
+        if values is not None and (len(values) > 2 or values[0, 0] == values[1, 1] == 0):
+            return values, row_names
+    for values, labels in ((_numbers(rows), None), (_numbers(body), header)):
+        if values is None or (labels is not None and len(labels) != len(values)):
+            continue
+        # Two or three rows of as many numbers could be an edge list too.
+        small_matrix = not values.diagonal().any() or np.isin(values, (0, 1)).all()
+        if not _has_titles(rows) and (len(values) > 3 or small_matrix):
+            return values, labels
+    return None
+
+
+def _matrix_links(
+    values: Floats, labels: list[str] | None, names: Sequence[str] | None, symmetrise: bool
+) -> tuple[list[str], list[Link]]:
+    if labels is None:
+        if names is not None and len(names) != len(values):
+            raise ValueError(
+                f"its matrix has {len(values)} nodes and no names, but there are {len(names)} series"
+            )
+        labels = numbered_names(len(values)) if names is None else list(names)
+    if len(set(labels)) < len(labels):
+        raise ValueError("its matrix has the same name twice")
+    np.fill_diagonal(values, 0)
+    if not np.isfinite(values).all():
+        raise ValueError("its matrix holds NaN or infinite weights")
+    triangular = not np.tril(values).any() or not np.triu(values).any()
+    if not (symmetrise or triangular or np.allclose(values, values.T)):
+        raise ValueError(
+            "its matrix is not symmetric, and links have no direction here; "
+            "set symmetrise to true to keep each pair's stronger weight"
+        )
+    pairs = zip(*np.nonzero(values), strict=True)
+    return labels, [(labels[i], labels[j], values[i, j]) for i, j in pairs]
+
+
+def _edge_list(rows: Rows) -> tuple[list[str], list[Link]]:
+    weight_column: int | None = 2
+    if _has_titles(rows):
+        titles = [title.strip().lower() for title in rows[0]]
+        weight_column = next((i for i, t in enumerate(titles) if t in ("weight", "linked")), None)
+        rows = rows[1:]
+    elif max(map(len, rows)) > 3:
+        raise ValueError(
+            "it is neither a square matrix nor an edge list; an edge list with more than three "
+            "columns needs a header that begins source,target"
+        )
+    labels: dict[str, None] = {}
+    links = []
+    for row in rows:
+        ends = [cell for cell in row[:2] if cell]
+        labels.update(dict.fromkeys(ends))
+        if len(ends) == 2:
+            links.append((ends[0], ends[1], _weight(row, weight_column)))
+    if all(label.strip().isdecimal() for label in labels):
+        return sorted(labels, key=int), links
+    return list(labels), links
+
+
+def _weight(row: list[str], column: int | None) -> float:
+    # NetworkX ends an unweighted row with "{}".
+    if column is None or column >= len(row) or row[column].strip() in ("", "{}"):
+        return 1.0
+    try:
+        weight = _number(row[column])
+    except ValueError:
+        weight = np.nan
+    if not np.isfinite(weight):
+        raise ValueError(
+            f"the weight of {row[0]}-{row[1]} is {row[column]!r}, not a finite number "
+            "(a header must begin source,target)"
+        )
+    return weight
+
+
+def _plain(label: str) -> str:
+    return label[1:] if _GUARDED.match(label) else label.strip()
+
+
+def _positions(labels: list[str], names: Sequence[str], ignore: Collection[str]) -> dict[str, int]:
+    """Where each label stands among the names; ignored labels are left out."""
+    index = {name.strip(): i for i, name in enumerate(names)} | {n: i for i, n in enumerate(names)}
+    found, unknown = {}, []
+    for label in labels:
+        name = next((name for name in (_plain(label), label) if name in index), None)
+        if name is not None:
+            found[label] = index[name]
+        elif _plain(label) not in ignore:
+            unknown.append(label)
+    if not unknown:
+        return found
+    if not found and all(label.strip().isdecimal() for label in labels):
+        numbers = [int(label) for label in labels]
+        from_zero = min(numbers) == 0 and max(numbers) < len(names)
+        from_one = min(numbers) > 0 and max(numbers) == len(names)
+        if from_zero or from_one:
+            return {label: int(label) - from_one for label in labels}
+        if max(numbers) < len(names):
+            raise ValueError(
+                "it is unclear whether its nodes are numbered from 0 or from 1; use the series' "
+                "names, or add the first or last node on a row of its own"
+            )
+    near = get_close_matches(unknown[0], list(names), 1)
+    hint = f"did you mean {near[0]!r}?" if near else f"the first is {names[0]!r}"
+    raise ValueError(f"its node {unknown[0]!r} is not among the {len(names)} series; {hint}")
+
+
+def _assemble(
+    labels: list[str], links: list[Link], names: Sequence[str] | None, ignore: Collection[str]
+) -> Topology:
+    if names is None:
+        names = list(dict.fromkeys(map(_plain, labels)))
+    if not 2 <= len(names) <= MAX_NODES:
+        raise ValueError(f"it must have 2 to {MAX_NODES:,} nodes, not {len(names):,}")
+    positions = _positions(labels, names, ignore)
+    weights = np.zeros((len(names), len(names)))
+    for source, target, weight in links:
+        if source in positions and target in positions:
+            i, j = positions[source], positions[target]
+            if i != j and abs(weight) > abs(weights[i, j]):
+                weights[i, j] = weights[j, i] = weight
+    return Topology(weights, list(names))
