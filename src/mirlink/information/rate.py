@@ -1,0 +1,111 @@
+"""The Mutual Information Rate: MI over decay time, averaged over a range of grids."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirlink.information.binning import bin_series
+from mirlink.information.grids import FEWEST_SAMPLES, check_grids, grid_range
+from mirlink.information.histograms import grid_statistics
+from mirlink.information.itinerary import decay_times, grid_families, least_decay_times
+from mirlink.information.pairs import Pairs, all_pairs, pair_matrix, useful_threads
+from mirlink.information.series import (
+    Table,
+    Values,
+    as_table,
+    check_ranges,
+    check_shape,
+    extremes,
+)
+from mirlink.information.threads import resolve_threads
+
+Itinerary = Literal["undirected", "directed"]
+
+# Rates this close, relatively, are equal: tied data give the same terms in another order.
+_TIE = 1e-12
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The MIR of each pair, in the order of `all_pairs`, and how it was measured."""
+
+    per_pair: NDArray[np.float64]
+    grids: tuple[int, int]
+    directed: bool
+
+
+def mir(
+    series: Any,
+    *,
+    grids: tuple[int, int] | None = None,
+    itinerary: Itinerary = "undirected",
+    threads: int | None = None,
+) -> NDArray[np.float64]:
+    """The Mutual Information Rate of every pair of series, in nats per sample.
+
+    Args:
+        series: An array, DataFrame or recording, samples × nodes, without gaps.
+        grids: (N_min, N_max), in place of the range that follows from the number of samples.
+        itinerary: Whether a step from one cell to another links them both ways or one way.
+        threads: How many to use; by default, all available cores.
+
+    Returns:
+        A symmetric nodes × nodes array with zeros on the diagonal.
+    """
+    if len(getattr(series, "trials", ())) > 1:
+        raise ValueError("series has several trials, but MIR needs one unbroken recording")
+    table = as_table(series)
+    rates = measure_rates(table, grids=grids, itinerary=itinerary, threads=resolve_threads(threads))
+    return pair_matrix(rates.per_pair, len(table.names))
+
+
+def measure_rates(
+    table: Table, *, grids: tuple[int, int] | None, itinerary: Itinerary, threads: int
+) -> Rates:
+    """Check the input, settle the grid range, and compute the MIR of all pairs."""
+    if itinerary not in ("undirected", "directed"):
+        raise ValueError(f"itinerary must be 'undirected' or 'directed'; got {itinerary!r}")
+    values, directed = table.values, itinerary == "directed"
+    samples, nodes = values.shape
+    check_shape(samples, nodes, named=table.named, fewest_samples=FEWEST_SAMPLES)
+    ranges = extremes(values)
+    check_ranges(
+        *ranges, table.names, if_nan="contains NaN; only the direct method takes series with gaps"
+    )
+    pairs = all_pairs(nodes)
+    threads = useful_threads(len(pairs), samples, threads)
+    grids = grid_range(values, ranges, threads) if grids is None else check_grids(grids)
+
+    binned = bin_series(values, grids, threads, ranges)
+    terms, _ = grid_statistics(binned, pairs, threads)
+    for family in grid_families(*grids):
+        times = decay_times(binned, pairs, family, directed=directed, threads=threads)
+        terms[:, np.subtract(family, grids[0])] /= times
+    return Rates(terms.mean(axis=1), grids, directed)
+
+
+def reaches(values: Values, pairs: Pairs, observed: Rates, threads: int) -> NDArray[np.bool_]:
+    """Whether the MIR of each of `pairs` is at least its entry in `observed.per_pair`.
+
+    The answer is exact, but most of the graphs are never built. Until a grid's decay time is
+    known, its term lies between zero and MI over the least possible time; a pair is settled
+    once the observed rate falls outside the sum of these bounds.
+    """
+    threads = useful_threads(len(pairs), len(values), threads)
+    binned = bin_series(values, observed.grids, threads)
+    information, _ = grid_statistics(binned, pairs, threads)
+    at_least = np.zeros_like(information)
+    at_most = information / least_decay_times(binned, pairs)
+    mark = observed.per_pair * (1 - _TIE)
+    for family in grid_families(*observed.grids):
+        unsettled = np.flatnonzero((at_least.mean(axis=1) < mark) & (at_most.mean(axis=1) >= mark))
+        if not len(unsettled):
+            break
+        times = decay_times(
+            binned, pairs[unsettled], family, directed=observed.directed, threads=threads
+        )
+        terms = np.ix_(unsettled, np.subtract(family, observed.grids[0]))
+        at_least[terms] = at_most[terms] = information[terms] / times
+    return at_least.mean(axis=1) >= mark

@@ -1,0 +1,116 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import oracle
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import mirlink
+from mirlink.information.binning import bin_series
+from mirlink.information.grids import LARGEST_GRID, grid_range
+from mirlink.information.histograms import grid_statistics
+from mirlink.information.pairs import all_pairs, pair_matrix
+from mirlink.information.rate import Rates, reaches
+from mirlink.information.series import extremes
+
+REFERENCE = Path(__file__).parents[1] / "data" / "mir-reference"
+SHAPES = {
+    "noise": lambda rng, n: rng.normal(size=n),
+    "ties": lambda rng, n: np.r_[0, 12, rng.integers(13, size=n - 2)],
+    "two values": lambda rng, n: np.r_[0, 1, rng.integers(2, size=n - 2)],
+    "empty cells": lambda rng, n: rng.standard_cauchy(n),
+    "walk": lambda rng, n: rng.normal(size=n).cumsum(),
+    "one way": lambda rng, n: np.sort(rng.random(n)),
+    "whole steps": lambda rng, n: rng.choice([-1, 1], n).cumsum(),
+    "wave": lambda rng, n: np.sin(np.arange(n) * rng.uniform(0.02, 1) + rng.random()),
+}
+
+
+@st.composite
+def recordings(draw, most_samples=1500):
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    samples = draw(st.integers(16, most_samples))
+    shapes = draw(st.lists(st.sampled_from(list(SHAPES)), min_size=2, max_size=3))
+    return np.column_stack([SHAPES[shape](rng, samples) for shape in shapes]).astype(float)
+
+
+@st.composite
+def grid_ranges(draw):
+    largest = draw(st.integers(2, 22))
+    return draw(st.integers(2, largest)), largest
+
+
+@pytest.mark.parametrize("system", ["circle", "kuramoto", "lorenz"])
+def test_matches_the_published_matlab_code(system):
+    series = pd.read_csv(REFERENCE / f"{system}.csv")
+    expected = json.loads((REFERENCE / f"{system}.json").read_text())
+    values = series.to_numpy()
+    grids = grid_range(values, extremes(values), 1)
+    information, _ = grid_statistics(bin_series(values, grids, 1), all_pairs(values.shape[1]), 1)
+
+    assert list(grids) == expected["grids"]
+    assert_allclose(pair_matrix(information.mean(1), values.shape[1]), expected["mi"], rtol=1e-9)
+    assert_allclose(mirlink.mir(series), expected["mir"], rtol=1e-9)
+    assert_allclose(oracle.mir(values), expected["mir"], rtol=1e-9)
+
+
+@given(recordings(), st.none() | grid_ranges(), st.sampled_from(["undirected", "directed"]))
+def test_matches_the_oracle(values, grids, itinerary):
+    assert_allclose(
+        mirlink.mir(values, grids=grids, itinerary=itinerary),
+        oracle.mir(values, grids, directed=itinerary == "directed"),
+        rtol=1e-9,
+        atol=1e-14,
+    )
+
+
+@pytest.mark.parametrize("itinerary", ["undirected", "directed"])
+@pytest.mark.parametrize("grids", [(16, 18), (32, 33), (LARGEST_GRID, LARGEST_GRID)])
+def test_matches_the_oracle_on_large_grids(grids, itinerary):
+    rng = np.random.default_rng(1)
+    values = np.column_stack([SHAPES[shape](rng, 1100) for shape in ("noise", "walk", "one way")])
+    assert_allclose(
+        mirlink.mir(values, grids=grids, itinerary=itinerary),
+        oracle.mir(values, grids, directed=itinerary == "directed"),
+        rtol=1e-9,
+    )
+
+
+@given(recordings(most_samples=20_000))
+def test_grid_range_matches_the_oracle(values):
+    assert grid_range(values, extremes(values), 1) == oracle.grid_range(values)
+
+
+@given(recordings(), grid_ranges(), st.booleans(), st.sampled_from([0.5, 0.999, 1, 1.001, 2]))
+def test_bounds_never_change_a_comparison(values, grids, directed, factor):
+    pairs = all_pairs(values.shape[1])
+    itinerary = "directed" if directed else "undirected"
+    rates = mirlink.mir(values, grids=grids, itinerary=itinerary)[pairs[:, 0], pairs[:, 1]]
+    reached = reaches(values, pairs, Rates(rates * factor, grids, directed), 1)
+    assert_array_equal(reached, rates >= rates * factor)
+
+
+@given(recordings())
+def test_units_and_column_order_do_not_matter(values):
+    expected = mirlink.mir(values)[::-1, ::-1]
+    assert_allclose(mirlink.mir(values[:, ::-1] * 0.1 + 0.7), expected, rtol=1e-9, atol=1e-14)
+
+
+def test_threads_layout_and_type_do_not_matter():
+    counts = np.random.default_rng(2).integers(-9, 10, (30_011, 7)).cumsum(axis=0)
+    expected = mirlink.mir(counts.astype(float), threads=1)
+    frozen = counts.astype(float)
+    frozen.flags.writeable = False
+    for series in (counts, counts.astype(np.float32), np.asfortranarray(frozen), frozen):
+        assert_array_equal(mirlink.mir(series, threads=3), expected)
+
+
+def test_grid_search_stops_at_the_cap():
+    tied = np.random.default_rng(3).integers(2, size=100_000).astype(float)
+    values = np.column_stack([tied, tied])
+    assert grid_range(values, extremes(values), 1)[1] == LARGEST_GRID
+    assert mirlink.mir(values)[0, 1] == pytest.approx(np.log(2), rel=1e-3)
