@@ -144,7 +144,7 @@ def _matrix_links(
     if labels is None:
         if names is not None and len(names) != len(values):
             raise ValueError(
-                f"its matrix has {len(values)} nodes and no names, but there are {len(names)} series"
+                f"its matrix has {len(values)} unnamed nodes, but there are {len(names)} series"
             )
         labels = numbered_names(len(values)) if names is None else list(names)
     if len(set(labels)) < len(labels):
