@@ -1,0 +1,1 @@
+"""Experiments described by a config: validation, sweeps, seeds, jobs and scores."""

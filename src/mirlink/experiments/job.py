@@ -1,0 +1,33 @@
+"""The frame of a workflow script: a JSON task on standard input, file paths as arguments."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import redirect_stderr
+
+
+def run_job(main: Callable[..., None]) -> None:
+    """Call `main(task, *paths)` and end the process.
+
+    Standard output is the job's log and gets everything. Standard error is the user's terminal
+    and gets one message if the job fails.
+    """
+    started = time.perf_counter()
+    print(f"threads: {os.environ.get('NUMBA_NUM_THREADS', 'unset')}", flush=True)
+    try:
+        with redirect_stderr(sys.stdout):
+            main(json.load(sys.stdin), *sys.argv[1:])
+    except (ValueError, OSError) as error:
+        traceback.print_exc(file=sys.stdout)
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except Exception:
+        traceback.print_exc(file=sys.stdout)
+        raise
+    elapsed = time.perf_counter() - started
+    print(f"done in {elapsed:.2f} s ({time.process_time():.2f} s of CPU)", flush=True)
+    # The outputs are closed. Tearing Numba down would add a tenth of a second to every job.
+    os._exit(0)

@@ -1,0 +1,96 @@
+"""The files that pass between jobs. Each appears whole or not at all."""
+
+from __future__ import annotations
+
+import csv
+import glob
+import json
+import os
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from mirlink.systems.topology import Topology
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """A hidden path with the same suffix to write to, which becomes `path` on success."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for leftover in path.parent.glob(f".partial-*-{glob.escape(path.name)}"):
+        if leftover.name.split("-", 2)[2] == path.name:
+            leftover.unlink(missing_ok=True)
+    partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def save_json(path: str | Path, record: Mapping[str, Any], *, indent: int | None = 2) -> None:
+    text = json.dumps({"format_version": FORMAT_VERSION, **record}, indent=indent)
+    with atomic(path) as partial:
+        partial.write_text(text + "\n", encoding="utf-8")
+
+
+def load_json(path: str | Path) -> dict[str, Any]:
+    record = json.loads(Path(path).read_text(encoding="utf-8"))
+    _check_version(path, record.get("format_version"))
+    return record
+
+
+def save_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(rows)
+
+
+def save_arrays(path: str | Path, arrays: Iterable[tuple[str, Any]]) -> None:
+    """Write an .npz one array at a time, so that a batch needs the memory of one data set."""
+    import numpy as np
+
+    with atomic(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+
+        def add(name: str, array: Any) -> None:
+            # ZipInfo's fixed date makes equal contents equal files.
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+
+        add("format_version", FORMAT_VERSION)
+        for name, array in arrays:
+            add(name, array)
+
+
+@contextmanager
+def open_arrays(path: str | Path) -> Iterator[Mapping[str, NDArray[Any]]]:
+    import numpy as np
+
+    with np.load(path) as arrays:
+        _check_version(path, int(arrays["format_version"]))
+        yield arrays
+
+
+def load_topology(path: str | Path, index: int = 0) -> Topology:
+    """One true network from the output of a network job."""
+    from mirlink.systems.topology import Topology
+
+    with open_arrays(path) as arrays:
+        return Topology(arrays[f"weights_{index}"], arrays[f"names_{index}"].tolist())
+
+
+def _check_version(path: str | Path, version: object) -> None:
+    if version != FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, and this mirlink reads {FORMAT_VERSION}; "
+            "delete the file to have it computed again"
+        )
