@@ -4,6 +4,7 @@ from mirlink.systems.base import NetworkModel, SystemModel
 from mirlink.systems.circle_maps import CircleMaps
 from mirlink.systems.custom import CustomMap, CustomOde, CustomSde
 from mirlink.systems.heterogeneous_circle_maps import HeterogeneousCircleMaps
+from mirlink.systems.independent import Independent
 from mirlink.systems.kuramoto import Kuramoto
 from mirlink.systems.logistic_maps import LogisticMaps
 from mirlink.systems.lorenz import Lorenz
@@ -24,6 +25,7 @@ SYSTEMS: dict[str, type[SystemModel]] = {
     "lorenz": Lorenz,
     "kuramoto": Kuramoto,
     "heterogeneous_circle_maps": HeterogeneousCircleMaps,
+    "independent": Independent,
     "custom_map": CustomMap,
     "custom_ode": CustomOde,
     "custom_sde": CustomSde,
