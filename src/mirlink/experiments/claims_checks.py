@@ -1,0 +1,193 @@
+"""The kinds of check that a claim is made of. Each measures one thing in a scores table."""
+
+import math
+from abc import abstractmethod
+from itertools import pairwise
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field
+
+# A sweep that comes within this factor of each end of a range covers it.
+_REACH = 1.5
+_ROUNDING = 1e-9
+_NAMES = {
+    "tpr": "TPR",
+    "fpr": "FPR",
+    "dist": "Dist",
+    "dist_dependent": "Dist",
+    "tpr_dependent": "TPR",
+}
+
+
+class Undecided(Exception):
+    """The scores at hand can neither confirm nor refute a claim."""
+
+    def __init__(self, verdict: Literal["not run", "changed", "too small"], reason: str) -> None:
+        super().__init__(reason)
+        self.verdict = verdict
+
+
+class Outcome(NamedTuple):
+    holds: bool
+    ours: str
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Span(Strict):
+    """A range with its ends. To select cells, the sweep must have `values` values within it."""
+
+    low: float | None = Field(None, alias="from")
+    high: float | None = Field(None, alias="to")
+    values: int = Field(1, ge=1)
+
+    def contains(self, values: pd.Series | float) -> np.ndarray:
+        low = -math.inf if self.low is None else self.low - _ROUNDING
+        high = math.inf if self.high is None else self.high + _ROUNDING
+        return np.asarray((values >= low) & (values <= high))
+
+    def is_covered_by(self, values: pd.Series) -> bool:
+        return (
+            values[self.contains(values)].nunique() >= self.values
+            and (self.low is None or values.min() <= self.low * _REACH)
+            and (self.high is None or values.max() >= self.high / _REACH)
+        )
+
+    def __str__(self) -> str:
+        ends = {"from": self.low, "to": self.high}
+        words = [f"{word} {text(end)}" for word, end in ends.items() if end is not None]
+        return " ".join(words) if self.low is not None else "up " + words[0]
+
+
+Condition = float | str | Span
+Where = dict[str, Condition]
+
+
+def text(value: Condition) -> str:
+    if isinstance(value, str | Span):
+        return str(value)
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def meets(values: pd.Series, condition: Condition) -> np.ndarray:
+    if isinstance(condition, Span):
+        return condition.contains(values)
+    if isinstance(condition, str):
+        return (values == condition).to_numpy()
+    return np.isclose(values, condition, rtol=_ROUNDING, atol=0)
+
+
+def select(scores: pd.DataFrame, where: Where) -> pd.DataFrame:
+    """The cells that meet every condition, provided that the sweep covers what they ask for."""
+    for column, condition in where.items():
+        values = _column(scores, column)
+        name, wanted = column.rpartition(".")[2], text(condition)
+        if isinstance(condition, Span) and not condition.is_covered_by(values):
+            count = f"{condition.values} values of " if condition.values > 1 else ""
+            raise Undecided("too small", f"needs {count}{name} {wanted}")
+        scores = scores[meets(values, condition)]
+        if scores.empty:
+            raise Undecided(
+                "too small" if column == "samples" else "not run", f"needs {name} {wanted}"
+            )
+    return scores
+
+
+def _column(scores: pd.DataFrame, name: str) -> pd.Series:
+    if name not in scores:
+        raise Undecided("not run", f"the scores have no column {name}")
+    return scores[name]
+
+
+class _Check(Strict):
+    of: str
+    where: Where = {}
+
+    @property
+    def _name(self) -> str:
+        return _NAMES.get(self.of, self.of)
+
+    def _cells(self, scores: pd.DataFrame) -> pd.DataFrame:
+        _column(scores, self.of)
+        return select(scores, self.where)
+
+    @abstractmethod
+    def apply(self, scores: pd.DataFrame) -> Outcome: ...
+
+
+class Mean(_Check):
+    """The mean over the cells lies within a range."""
+
+    kind: Literal["mean"]
+    within: Span
+
+    def apply(self, scores: pd.DataFrame) -> Outcome:
+        values = self._cells(scores)[self.of]
+        ours = f"{self._name} {text(values.mean())}"
+        if values.nunique() > 1:
+            ours = f"mean {ours} ({text(values.min())} to {text(values.max())})"
+        return Outcome(bool(self.within.contains(values.mean())), ours)
+
+
+class Share(_Check):
+    """At least a given share of the cells have a value, or lie within a range."""
+
+    kind: Literal["share"]
+    condition: Condition = Field(alias="is")
+    at_least: float = Field(gt=0, le=1)
+
+    def apply(self, scores: pd.DataFrame) -> Outcome:
+        cells = self._cells(scores)
+        met = meets(cells[self.of], self.condition)
+        ours = f"{self._name} {text(self.condition)} in {met.sum()} of {len(met)} cells"
+        if not met.all() and not isinstance(self.condition, str):
+            ours += f" (mean {text(cells[self.of].mean())})"
+        if cells["carried"].any():
+            ours += f", {cells['carried'].sum()} of them after the early stop"
+        return Outcome(bool(met.mean() >= self.at_least), ours)
+
+
+class Onset(_Check):
+    """The first sample size with a given value is within a factor of the stated one."""
+
+    kind: Literal["onset"]
+    condition: float | Span = Field(alias="is")
+    at: int = Field(gt=0)
+    factor: float = Field(gt=1)
+
+    def apply(self, scores: pd.DataFrame) -> Outcome:
+        cells = self._cells(scores)
+        window = {"from": self.at / self.factor, "to": self.at * self.factor, "values": 3}
+        near = Span.model_validate(window)
+        select(cells, {"samples": near})
+        curve = cells.groupby("samples")[self.of].median()
+        sizes = curve.index[meets(curve, self.condition)]
+        goal = f"{self._name} {text(self.condition)}"
+        if sizes.empty:
+            return Outcome(False, f"{goal} at no size up to {curve.index[-1]:,}")
+        return Outcome(bool(near.contains(sizes[0])), f"{goal} first at {sizes[0]:,}")
+
+
+class Falls(_Check):
+    """The mean falls from each group of cells to the next, by more than a factor."""
+
+    kind: Literal["falls"]
+    along: str
+    groups: list[Condition] = Field(min_length=2)
+    factor: float = Field(1, ge=1)
+
+    def apply(self, scores: pd.DataFrame) -> Outcome:
+        cells = self._cells(scores)
+        means = [select(cells, {self.along: group})[self.of].mean() for group in self.groups]
+        steps = (
+            f"{text(mean)} ({text(group)})" for mean, group in zip(means, self.groups, strict=True)
+        )
+        ours = f"mean {self._name} by {self.along.rpartition('.')[2]}: {', '.join(steps)}"
+        return Outcome(all(a > b * self.factor for a, b in pairwise(means)), ours)
+
+
+Check = Annotated[Mean | Share | Onset | Falls, Field(discriminator="kind")]

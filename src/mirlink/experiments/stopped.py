@@ -1,0 +1,37 @@
+"""Reading the scores of sweeps that stopped early."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+
+def swept_columns(scores: pd.DataFrame) -> list[str]:
+    """The parameters that a scores table sweeps, which go by their dotted names."""
+    return [column for column in scores.columns if "." in column]
+
+
+def carry_forward(
+    scores: pd.DataFrame, samples: Sequence[int], stop_after: int | None
+) -> pd.DataFrame:
+    """Add the rows that an early stop left out, as copies of the last one marked `carried`.
+
+    Only the good runs stop, so a mean over the rows that remain would make long series look
+    worse than short ones. Rows that are missing for any other reason stay missing.
+    """
+    scores = scores.assign(carried=False)
+    if not stop_after:
+        return scores
+    keys = [*swept_columns(scores), *(scores.columns.intersection(_RUN_COLUMNS))]
+    rows, sizes = [], []
+    for _, run in scores.sort_values("samples").groupby(keys, dropna=False, sort=False):
+        if len(run) >= stop_after and (run["dist"].iloc[-stop_after:] == 0).all():
+            skipped = [size for size in samples if size > run["samples"].iloc[-1]]
+            rows += [run.index[-1]] * len(skipped)
+            sizes += skipped
+    if not rows:
+        return scores
+    carried = scores.loc[rows].assign(samples=sizes, carried=True)
+    return pd.concat([scores, carried], ignore_index=True)
+
+
+_RUN_COLUMNS = ["replicate", "method", "p_sl", "fdr"]

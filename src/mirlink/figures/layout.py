@@ -1,0 +1,86 @@
+"""Which columns of a scores table become axes, curves and panels."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mirlink.experiments.stopped import swept_columns
+from mirlink.figures.axes import method_label, value_label
+
+
+def with_test_column(scores: pd.DataFrame) -> pd.DataFrame:
+    """Add `test`, the method with its level. They form one axis, as each method has its own."""
+    settings = scores.reindex(columns=["method", "p_sl", "fdr"])
+    number = settings.groupby(list(settings), dropna=False, sort=False).ngroup()
+    several_methods = settings["method"].nunique() > 1
+    labels = []
+    for method, p_sl, fdr in settings.drop_duplicates().itertuples(index=False):
+        levels = {"p_sl": p_sl, "fdr": fdr}
+        words = [f"{name} = {level:g}" for name, level in levels.items() if pd.notna(level)]
+        if several_methods or not words:
+            words.insert(0, method_label(method))
+        labels.append(", ".join(words))
+    test = pd.Categorical.from_codes(number, pd.Index(labels))
+    return scores.assign(test=test, carried=scores.get("carried", False))
+
+
+def varied_columns(scores: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The numeric and the categorical columns that vary, each with the most values first."""
+    counts = scores[["samples", *swept_columns(scores), "test"]].nunique(dropna=False)
+    varied = sorted(
+        counts.index[counts > 1], key=lambda column: (column != "samples", -counts[column])
+    )
+    numeric = [column for column in varied if is_quantity(scores[column])]
+    return numeric, [column for column in varied if column not in numeric]
+
+
+def is_quantity(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf" and bool(values.notna().all())
+
+
+def describe(setting: Mapping[str, Any]) -> str:
+    """A panel's or a curve's name, such as "K = 4, probe = sine"."""
+    short = [column.rpartition(".")[2] for column in setting]
+    return ", ".join(
+        str(value)
+        if column == "test"
+        else f"{name if short.count(name) == 1 else column} = {value_label(value)}"
+        for name, (column, value) in zip(short, setting.items(), strict=True)
+    )
+
+
+def split(scores: pd.DataFrame, columns: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
+    """The name and rows of each combination of values; one unnamed part without columns."""
+    if not columns:
+        return [("", scores)]
+    parts = scores.groupby(list(columns), observed=True, dropna=False)
+    return [(describe(dict(zip(columns, key, strict=True))), rows) for key, rows in parts]
+
+
+def thin(parts: Sequence[Any], limit: int) -> list[Any]:
+    """At most `limit` of the parts, evenly spread from the first to the last."""
+    chosen = np.linspace(0, len(parts) - 1, min(limit, len(parts))).round().astype(int)
+    return [parts[index] for index in chosen]
+
+
+def grid_shape(panels: int, widest: int) -> tuple[int, int]:
+    """Rows and columns for this many panels, with as few empty places as may be."""
+    rows = math.ceil(panels / widest)
+    return rows, math.ceil(panels / rows)
+
+
+def panel_grid(figure: Figure, panels: int, shape: tuple[int, int]) -> list[Axes]:
+    return [figure.add_subplot(*shape, place + 1) for place in range(panels)]
+
+
+def label_outer(axes: Sequence[Axes], columns: int, x_label: str, y_label: str) -> None:
+    """Label the panels at the left and at the foot of a grid whose last row may be short."""
+    for place, ax in enumerate(axes):
+        left, foot = place % columns == 0, place + columns >= len(axes)
+        ax.set(xlabel=x_label if foot else "", ylabel=y_label if left else "")
+        ax.tick_params(labelleft=left, labelbottom=foot)

@@ -1,0 +1,82 @@
+"""The figure that fits a sweep, chosen from the shape of its scores."""
+
+import math
+import textwrap
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mirlink.experiments.stopped import swept_columns
+from mirlink.figures import layout, style
+from mirlink.figures.curves import draw_curves, draw_points
+from mirlink.figures.heatmap import draw_heatmaps
+
+MAX_HEATMAPS = 36
+MAX_CURVE_ROWS = 8
+MAX_POINT_ROWS = 40
+
+
+@style.styled()
+def plot_sweep(scores: pd.DataFrame, *, title: str = "") -> Figure:
+    """Draw any scores table.
+
+    Two numeric axes give a heatmap of Dist, one gives curves, and none gives dots. Categories,
+    such as the probe or the method, become curves while the palette lasts. Whatever else varies
+    becomes panels. A note under the title says what is fixed, averaged or left out.
+    """
+    if scores.empty:
+        figure = style.new_figure(style.PAGE_WIDTH, 1)
+        figure.text(0.5, 0.35, "No cell of this experiment has a score.", ha="center")
+        figure.suptitle(title)
+        return figure
+    scores = layout.with_test_column(scores)
+    for column in swept_columns(scores):
+        if not layout.is_quantity(scores[column]):
+            names = scores[column].fillna("none").astype(str)
+            scores[column] = pd.Categorical(names, names.unique())
+    numeric, categorical = layout.varied_columns(scores)
+    varied = numeric + categorical
+    counts = {column: scores[column].nunique() for column in varied}
+
+    if not numeric:
+        parts = layout.split(scores, categorical)
+        shown = layout.thin(parts, MAX_POINT_ROWS)
+        figure = draw_points(shown)
+        spread, stopped = "dots: {} replicates; bar: their mean", "counted as perfect"
+    elif len(numeric) == 1 and all(counts[c] <= len(style.PALETTE) for c in categorical):
+        by = _curve_columns(categorical, counts)
+        parts = layout.split(scores, [column for column in categorical if column not in by])
+        shown = layout.thin(parts, MAX_CURVE_ROWS)
+        figure = draw_curves(shown, numeric[0], by)
+        spread = "mean of {} replicates, with their 10th to 90th percentile"
+        stopped = "counted as perfect"
+    else:
+        x, y, *others = varied
+        parts = layout.split(scores, others)
+        shown = layout.thin(parts, MAX_HEATMAPS)
+        # Where it fits, the last column's values run along each row of panels.
+        along = counts[others[-1]] if len(others) > 1 and len(shown) == len(parts) else 0
+        columns = along if 2 <= along <= 6 else max(3, math.ceil(math.sqrt(len(shown))))
+        figure = draw_heatmaps(shown, x, y, columns=columns)
+        spread, stopped = "mean of {} replicates", "dotted, and counted as perfect"
+
+    fixed = [c for c in ("test", "samples", *swept_columns(scores)) if c not in varied]
+    notes = [layout.describe({column: scores[column].iloc[0] for column in fixed})]
+    if (replicates := scores["replicate"].nunique()) > 1:
+        notes.append(spread.format(replicates))
+    if scores["carried"].any():
+        notes.append(f"sizes after an early stop are {stopped}")
+    if len(shown) < len(parts):
+        notes.append(f"{len(shown)} of {len(parts):,} settings are shown; scores.csv has all")
+    note = textwrap.fill("; ".join(filter(None, notes)), int(13 * figure.get_figwidth()))
+    figure.suptitle("\n".join(filter(None, [title, note])), size=9)
+    return figure
+
+
+def _curve_columns(categorical: list[str], counts: dict[str, int]) -> list[str]:
+    """As many columns as the palette has colours for."""
+    chosen: list[str] = []
+    for column in categorical:
+        if math.prod(counts[c] for c in [*chosen, column]) <= len(style.PALETTE):
+            chosen.append(column)
+    return chosen
