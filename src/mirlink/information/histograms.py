@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from mirlink.information.binning import Binned
 from mirlink.information.pairs import Pairs, share_out
 
-_BLOCK = 1024
+_EVERY_OTHER = np.uint64(0x0000FFFF0000FFFF)
 
 
 def grid_statistics(
@@ -35,27 +35,28 @@ def grid_statistics(
 
 @njit(cache=True, nogil=True)
 def _count_below(
-    first: NDArray[np.uint16],
-    second: NDArray[np.uint16],
-    side: int,
-    below: NDArray[np.uint32],
-    places: NDArray[np.uint32],
+    first: NDArray[np.uint16], second: NDArray[np.uint16], side: int, below: NDArray[np.uint32]
 ) -> None:
     """Set below[i * side + j] to the number of samples with slots under i and under j."""
     below[:] = 0
-    for start in range(0, len(first), _BLOCK):
-        rows, columns = first[start : start + _BLOCK], second[start : start + _BLOCK]
-        # Two loops, because the first is vectorised and the second cannot be.
-        for t in range(len(rows)):
-            places[t] = (rows[t] + 1) * side + columns[t] + 1
-        for t in range(len(rows)):
-            below[places[t]] += np.uint32(1)
+    counts, width, one = below[side + 1 :], np.uint64(side), np.uint32(1)
+    # Memory accesses set the pace, so four samples come in one word, and two places leave in one.
+    whole = len(first) // 4 * 4
+    rows, columns = first[:whole].view(np.uint64), second[:whole].view(np.uint64)
+    for t in range(len(rows)):
+        row, column = rows[t], columns[t]
+        for shift in (np.uint64(0), np.uint64(16)):
+            two = (row >> shift & _EVERY_OTHER) * width + (column >> shift & _EVERY_OTHER)
+            counts[np.uint32(two)] += one
+            counts[two >> np.uint64(32)] += one
+    for t in range(whole, len(first)):
+        counts[first[t] * side + second[t]] += one
     for i in range(1, side):
-        above, row = below[(i - 1) * side : i * side], below[i * side : (i + 1) * side]
+        above, line = below[(i - 1) * side : i * side], below[i * side : (i + 1) * side]
         running = 0
         for j in range(side):
-            running += row[j]
-            row[j] = running + above[j]
+            running += line[j]
+            line[j] = running + above[j]
 
 
 @njit(
@@ -75,9 +76,8 @@ def _grid_statistics(
 ) -> None:
     samples, side = slots.shape[1], slot_count + 1
     below = np.empty(side * side, np.uint32)
-    places = np.empty(_BLOCK, np.uint32)
     for pair in range(len(pairs)):
-        _count_below(slots[pairs[pair, 0]], slots[pairs[pair, 1]], side, below, places)
+        _count_below(slots[pairs[pair, 0]], slots[pairs[pair, 1]], side, below)
         all_rows = below[slot_count * side :]
         for g in range(len(grids)):
             starts, total, cells = bin_starts[g], 0.0, 0

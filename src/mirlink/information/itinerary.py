@@ -17,6 +17,9 @@ from mirlink.information.pairs import Pairs, renumber, share_out
 Bits = NDArray[np.uint64]
 
 _BLOCK = 1024
+# A list of fixed length is followed without branches. This many links are all that a cell of a
+# smooth signal has, and all that a cell of a dense graph needs.
+_LISTED = 12
 _ONE = np.uint64(1)
 # Multiplying eight bytes of 0 or 1 by this gathers them as the bits of the top byte.
 _GATHER = np.uint64(0x0102040810204080)
@@ -82,19 +85,29 @@ def _mark_steps(
     second: NDArray[np.uint8],
     grid: int,
     side: int,
+    directed: bool,
     marks: NDArray[np.uint8],
-    places: NDArray[np.uint32],
 ) -> None:
-    """Set marks[u * side + v] wherever the pair steps from cell u to cell v."""
+    """Set marks[u * side + v] wherever the pair steps from cell u to cell v.
+
+    An undirected link is marked once, with u <= v, which halves the memory that is touched.
+    """
+    cells, places = np.empty(_BLOCK + 1, np.uint16), np.empty(_BLOCK, np.uint32)
+    following, paired, width = cells[1:], places.view(np.uint64), np.uint32(side)
     for start in range(0, len(first) - 1, _BLOCK):
         rows, columns = first[start : start + _BLOCK + 1], second[start : start + _BLOCK + 1]
-        next_rows, next_columns = rows[1:], columns[1:]
-        # Two loops, because the first is vectorised and the second cannot be.
-        for t in range(len(next_rows)):
-            cell = rows[t] * grid + columns[t]
-            places[t] = cell * side + next_rows[t] * grid + next_columns[t]
-        for t in range(len(next_rows)):
-            marks[places[t]] = 1
+        # Separate loops, because all but the last are vectorised.
+        for t in range(len(rows)):
+            cells[t] = rows[t] * grid + columns[t]
+        for t in range(len(rows) - 1):
+            u, v = cells[t], following[t]
+            places[t] = u * width + v if directed else min(u, v) * width + max(u, v)
+        places[len(rows) - 1 :] = places[0]
+        # Memory accesses set the pace, so places are loaded two at a time.
+        for t in range((len(rows) + 6) // 8):
+            for two in (paired[4 * t], paired[4 * t + 1], paired[4 * t + 2], paired[4 * t + 3]):
+                marks[np.uint32(two)] = 1
+                marks[two >> np.uint64(32)] = 1
 
 
 @njit(cache=True, nogil=True)
@@ -148,6 +161,24 @@ def _merge_rows(graph: Bits, fine: int, coarse: int, merged: Bits) -> None:
 
 
 @njit(cache=True, nogil=True)
+def _first_neighbours(graph: Bits, cells: int) -> NDArray[np.uint16]:
+    """Each cell's first few neighbours, padded with the cell itself, then whether it has more."""
+    listed = np.empty((cells, _LISTED + 1), np.uint16)
+    for cell in range(cells):
+        for k in range(_LISTED):
+            listed[cell, k] = cell
+        found = 0
+        for word in range((cells + 63) // 64):
+            bits = graph[cell, word]
+            while bits and found <= _LISTED:
+                listed[cell, found] = 64 * word + np.int64(_lowest_bit(bits))
+                found += 1
+                bits &= bits - _ONE
+        listed[cell, _LISTED] = found > _LISTED
+    return listed
+
+
+@njit(cache=True, nogil=True)
 def _diameter(graph: Bits, cells: int) -> int:
     """Search breadth-first towards 64 cells at once: bit k of reach[v] says v can get to cell k.
 
@@ -157,6 +188,7 @@ def _diameter(graph: Bits, cells: int) -> int:
     words = (cells + 63) // 64
     reach, wider = np.empty(cells, np.uint64), np.empty(cells, np.uint64)
     unfinished = np.empty(cells, np.uint32)
+    listed = _first_neighbours(graph, cells)
     diameter = 1
     for goals in range(words):
         everything = np.uint64(0)
@@ -167,18 +199,22 @@ def _diameter(graph: Bits, cells: int) -> int:
             reach[64 * goals + bit] |= (_ONE << np.uint64(bit)) & everything
         waiting = 0
         for cell in range(cells):
-            if reach[cell] != everything:
-                unfinished[waiting] = cell
-                waiting += 1
+            unfinished[waiting] = cell
+            has_links = listed[cell, 0] != cell or listed[cell, 1] != cell
+            waiting += has_links and reach[cell] != everything
         distance = 1
         while waiting:
             for k in range(waiting):
-                links, reached = graph[unfinished[k]], reach[unfinished[k]]
-                for word in range(words):
-                    bits, neighbours = links[word], reach[64 * word :]
-                    while bits and reached != everything:
-                        reached |= neighbours[_lowest_bit(bits)]
-                        bits &= bits - _ONE
+                cell = unfinished[k]
+                reached = reach[cell]
+                for n in range(_LISTED):
+                    reached |= reach[listed[cell, n]]
+                if listed[cell, _LISTED] and reached != everything:
+                    for word in range(words):
+                        bits, base = graph[cell, word], np.uint64(64 * word)
+                        while bits and reached != everything:
+                            reached |= reach[base + _lowest_bit(bits)]
+                            bits &= bits - _ONE
                 wider[k] = reached
             grew, still_waiting = False, 0
             for k in range(waiting):
@@ -206,13 +242,12 @@ def _decay_times(
     side = 64 * words
     # Marking a byte is a plain store, where setting a bit would have to load the word first.
     marks = np.zeros(fine * fine * side // 8, np.uint64)
-    places = np.empty(_BLOCK, np.uint32)
     graph = np.empty((side, words), np.uint64)
     merged = np.empty((side, words), np.uint64)
     reverse = np.empty((side, words), np.uint64)
     for pair in range(len(pairs)):
         first, second = bins[pairs[pair, 0]], bins[pairs[pair, 1]]
-        _mark_steps(first, second, fine, side, marks.view(np.uint8), places)
+        _mark_steps(first, second, fine, side, directed, marks.view(np.uint8))
         _pack_and_clear(marks, fine * fine, graph)
         if not directed:
             _transpose(graph, reverse)
