@@ -1,0 +1,74 @@
+# make               reproduce the paper into results/
+# make quick         every experiment at small size, into quick/results/
+# make compare       set the methods side by side, into results/
+# make test          static checks, the quick workflow and the tests
+# make test-cluster  the quick workflow through a one-node SLURM (Debian, as root)
+# make bench         speed and accuracy beside other libraries
+#
+# PYTHON=python3.12 chooses the interpreter for a new .venv, CORES=4 limits the cores, and
+# OPTIONS="--dry-run" reaches Snakemake.
+
+PYTHON ?= python3
+CORES ?= all
+
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+PEERS_INSTALLED := .venv-peers/.installed
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+QUICK := --configfile config/quick.yaml --directory quick
+
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: paper quick compare test lint test-cluster bench environment
+.NOTPARALLEL:
+
+paper: environment
+	$(SNAKEMAKE) $(OPTIONS)
+
+quick: environment
+	$(SNAKEMAKE) $(QUICK) $(OPTIONS)
+	@echo "The quick look, too small to judge the paper by, is in quick/results/report.html"
+
+compare: environment
+	$(SNAKEMAKE) compare $(OPTIONS)
+
+test: lint quick
+	$(SNAKEMAKE) $(QUICK) --report snakemake-report.html
+	MIRLINK_QUICK_RUN="$(CURDIR)/quick" $(BIN)/pytest --numprocesses $(CORES:all=logical)
+
+lint: environment
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+test-cluster: environment
+	tests/cluster/install-slurm.sh
+	$(MAKE) quick
+	MIRLINK_QUICK_RUN="$(CURDIR)/quick" tests/cluster/with-slurm.sh $(BIN)/pytest tests/cluster
+
+bench: environment $(PEERS_INSTALLED)
+	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python
+
+environment: $(INSTALLED)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+	  echo "mirlink needs Python 3.11 or later, and '$(PYTHON) --version' says: $$($(PYTHON) --version 2>&1)"; \
+	  echo "Name another, as in: make PYTHON=python3.12"; exit 1; } >&2
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): envs/requirements.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	@touch $@
+
+# One at a time, so that a peer that will not install costs only its own rows.
+$(PEERS_INSTALLED): envs/peers.txt | $(INSTALLED)
+	$(BIN)/python -m venv .venv-peers
+	@complete=yes; for peer in $$(grep -v '^#' $<); do \
+	  echo "Installing $$peer"; \
+	  .venv-peers/bin/python -m pip install --quiet "$$peer" \
+	    || { echo "Skipping $$peer: it did not install"; complete=no; }; \
+	done; [ $$complete = no ] || touch $@
