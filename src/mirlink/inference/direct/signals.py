@@ -1,0 +1,123 @@
+"""The recording as a dictionary of terms: signals of each node, at each lag."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirlink.inference.direct import kernels
+from mirlink.inference.direct.own_past import Floats, OwnModel, forecast_from_own_past
+
+CLIP_DEVIATIONS = 4.0
+BLOCK_ROWS = 16_384
+
+
+class Term(NamedTuple):
+    """One regressor: a signal of a node, `lag` samples earlier."""
+
+    node: int
+    signal: int
+    lag: int
+
+
+class Signals:
+    """All trials end to end, each behind a margin of missing samples that no lag can cross."""
+
+    def __init__(self, trial_lengths: Sequence[int], nodes: int, max_lag: int) -> None:
+        self.nodes, self.max_lag = nodes, max_lag
+        padded = sum(trial_lengths) + max_lag * len(trial_lengths)
+        self.rows = padded - max_lag
+        self._layers = np.full((nodes, 3, padded), np.nan, dtype=np.float32)
+        self._constants = np.zeros((nodes, kernels.SIGNALS + 1))
+
+    def load(self, node: int, pieces: Sequence[Floats], max_order: int) -> OwnModel:
+        """Standardise a node's trials, forecast them from their own past and store both."""
+        margin = np.full(self.max_lag, np.nan)
+        series = standardise(np.concatenate([part for p in pieces for part in (margin, p)]))
+        self._layers[node, 0] = series
+        series = self._layers[node, 0].astype(np.float64)
+        forecast, model = forecast_from_own_past(series, max_order)
+        self._layers[node, 1] = forecast
+        self._constants[node, -1] = _clip_limit(series, forecast)
+        for signal in (kernels.INNOVATION, kernels.SQUARE, kernels.CUBE, kernels.FORECAST):
+            values = self.column(Term(node, signal, 0), missing=np.nan)
+            self._constants[node, signal] = np.nanmean(values)
+        return model
+
+    def store_residual(self, node: int, residual: Floats) -> None:
+        """Keep what the past of all nodes leaves unexplained, NaN in the rows not modelled."""
+        self._layers[node, 2, self.max_lag :] = residual
+
+    def column(self, term: Term, *, missing: float = 0.0) -> Floats:
+        """A term's value in every row."""
+        values = np.empty(self.rows)
+        self._fill(term, 0, missing, values)
+        return values
+
+    def observed(self, term: Term) -> NDArray[np.bool_]:
+        """The rows in which a term has a value."""
+        return ~np.isnan(self.column(term, missing=np.nan))
+
+    def blocks(
+        self, terms: Sequence[Term], rows: NDArray[np.bool_]
+    ) -> Iterator[tuple[slice, Floats]]:
+        """Consecutive pieces of the design: a constant, then the terms; zero outside `rows`."""
+        step = max(256, min(BLOCK_ROWS, 2**21 // (len(terms) + 1)))
+        for start in range(0, self.rows, step):
+            span = slice(start, min(start + step, self.rows))
+            design = np.empty((len(terms) + 1, span.stop - start))
+            design[0] = 1.0
+            for term, out in zip(terms, design[1:], strict=True):
+                self._fill(term, start, 0.0, out)
+            design[:, ~rows[span]] = 0.0
+            yield span, design
+
+    def gram(self, terms: Sequence[Term], rows: NDArray[np.bool_]) -> Floats:
+        """Inner products over `rows` among a constant and the terms."""
+        total = np.zeros((len(terms) + 1, len(terms) + 1))
+        for _, design in self.blocks(terms, rows):
+            total += design @ design.T
+        return total
+
+    def combine(self, terms: Sequence[Term], weights: Floats, rows: NDArray[np.bool_]) -> Floats:
+        """Weighted sums of a constant and the terms, one for each row of `weights`."""
+        sums = np.empty((len(weights), self.rows))
+        for span, design in self.blocks(terms, rows):
+            sums[:, span] = weights @ design
+        return sums
+
+    def correlate(
+        self,
+        vector: Floats,
+        nodes: NDArray[np.int64],
+        slots: NDArray[np.int64],
+        *,
+        squared: bool = False,
+    ) -> Floats:
+        """Inner products of `vector` with the terms, or their squares: nodes × slots."""
+        return kernels.correlate(
+            self._layers, self._constants, nodes, slots, self.max_lag, vector, squared
+        )
+
+    def _fill(self, term: Term, start: int, missing: float, out: Floats) -> None:
+        node, signal, lag = term
+        first = start + self.max_lag - lag
+        kernels.fill_signal(self._layers[node], self._constants[node], signal, first, missing, out)
+
+
+def standardise(series: Floats) -> Floats:
+    """Zero mean and unit variance, without overflow whatever the units."""
+    series = series / np.nanmax(np.abs(series))
+    series -= np.nanmean(series)
+    return series / np.nanstd(series)
+
+
+def _clip_limit(series: Floats, forecast: Floats) -> float:
+    """Where innovations are cut off, so that a few outliers cannot drown the rest."""
+    modelled = ~np.isnan(forecast)
+    values = series[modelled]
+    # In spike trains and sparse counts the rare values are the signal.
+    if np.mean(values == np.partition(values, len(values) // 2)[len(values) // 2]) > 0.25:
+        return np.inf
+    return CLIP_DEVIATIONS * 1.4826 * float(np.median(np.abs(values - forecast[modelled])))
