@@ -86,16 +86,19 @@ def lay_out(
     centres[isolated], floor = _shelve(boxes[isolated], width)
     if len(ends):
         linked = np.flatnonzero(~isolated)
-        points = _minimise_stress(np.searchsorted(linked, ends), 1.6 - strengths, len(linked))
+        pairs = np.searchsorted(linked, ends)
+        points = _minimise_stress(pairs, 1.6 - 0.7 * strengths, len(linked))
         points = points[:, ::-1] if height - floor > width else points
-        centres[linked] = _spread(points, boxes[linked], (0, floor), (width, height))
+        centres[linked] = _spread(points, boxes[linked], pairs, (0, floor), (width, height))
     else:
         centres[:, 1] += (height - floor) / 2
 
     scale = float(np.clip(math.sqrt(width * height / max(len(ends), 1)) / 60, 0.3, 1.1))
     line_widths = scale * (0.6 + 2.8 * strengths)
     directions = [attributes.get("direction") for *_, attributes in links]
-    heads, owners = _arrowheads(centres[ends], directions, 5 * scale + 1.8 * line_widths)
+    heads, owners = _arrowheads(
+        _visible(centres[ends], boxes[ends]), directions, 5 * scale + 1.8 * line_widths
+    )
     return Diagram(
         width, height, font_size, names, centres, boxes, isolated,
         ends, strengths, line_widths, heads, owners,
@@ -181,29 +184,56 @@ def _minimise_stress(ends: NDArray[np.intp], lengths: Floats, nodes: int) -> Flo
 
 
 def _spread(
-    points: Floats, boxes: Floats, corner: tuple[float, float], far_corner: tuple[float, float]
+    points: Floats,
+    boxes: Floats,
+    ends: NDArray[np.intp],
+    corner: tuple[float, float],
+    far_corner: tuple[float, float],
 ) -> Floats:
-    """Stretch the points over the rectangle, then push overlapping boxes apart."""
+    """Stretch the points over the rectangle, then push boxes off links and off each other."""
     low, high = corner + boxes / 2 + 2, far_corner - boxes / 2 - 2
     extent = np.maximum(np.ptp(points, axis=0), 1e-9)
     room = np.maximum(high.min(axis=0) - low.max(axis=0), 1)
-    # A chain stays a line: neither axis is stretched much more than the other.
-    stretch = np.minimum(room / extent, 1.6 * (room / extent).min())
+    # A chain stays nearly a line: one axis is not stretched far more than the other.
+    stretch = np.minimum(room / extent, 2.5 * (room / extent).min())
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     centres = (points - middle) * stretch + np.add(corner, far_corner) / 2
     if len(points) > MOST_LABELS:
         return centres
     clearance = (boxes[:, None] + boxes) / 2 + 0.7 * boxes[0, 1]
-    for _ in range(300):
+    for round_ in range(300):
+        # In a dense network there is no room between the links.
+        clearing = round_ < 60 and len(ends) < 3 * len(points)
+        if clearing:
+            centres = np.clip(centres + 0.3 * _off_links(centres, boxes, ends), low, high)
         offset = centres[:, None] - centres
         overlap = clearance - np.abs(offset)
         touching = (overlap > 0.5).all(axis=2) & ~np.eye(len(points), dtype=bool)
-        if not touching.any():
+        if not (clearing or touching.any()):
             break
         away = offset / np.maximum(np.linalg.norm(offset, axis=2, keepdims=True), 1e-9)
         depth = overlap.min(axis=2) * touching
         centres = np.clip(centres + 0.5 * (away * depth[..., None]).sum(axis=1), low, high)
     return centres
+
+
+def _off_links(centres: Floats, boxes: Floats, ends: NDArray[np.intp]) -> Floats:
+    """A push for each node that lies on a link between two others, as if it were part of it."""
+    start, along = centres[ends[:, 0]], centres[ends[:, 1]] - centres[ends[:, 0]]
+    length = np.maximum(np.linalg.norm(along, axis=1), 1e-9)
+    normal = along[:, ::-1] * (-1, 1) / length[:, None]
+    offset = centres[:, None] - start
+    progress, side = (offset * along).sum(axis=2) / length**2, (offset * normal).sum(axis=2)
+    depth = np.maximum(boxes @ np.abs(normal).T / 2 + 0.3 * boxes[0, 1] - np.abs(side), 0)
+    return np.copysign(depth, side) * ((progress > 0.02) & (progress < 0.98)) @ normal
+
+
+def _visible(segments: Floats, boxes: Floats) -> Floats:
+    """The part of each link between the edges of its two labels."""
+    along = segments[:, ::-1] - segments
+    hidden = (boxes / 2 / np.maximum(np.abs(along), 1e-9)).min(axis=2, keepdims=True)
+    hidden /= np.maximum(1.1 * hidden.sum(axis=1, keepdims=True), 1)
+    return segments + hidden * along
 
 
 def _arrowheads(

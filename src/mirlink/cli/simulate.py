@@ -1,0 +1,166 @@
+"""`mirlink simulate`: series from a system on a known network."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+import yaml
+
+from mirlink.cli.progress import progress_bar
+from mirlink.experiments.messages import parse, suggestion
+from mirlink.export.folder import check_destination, publishing
+from mirlink.export.series import links_name, series_writer, write_links
+from mirlink.recordings.wording import counted, printable
+from mirlink.systems.base import Model, NetworkModel, SystemModel
+from mirlink.systems.catalogue import NETWORKS, SYSTEMS
+from mirlink.systems.observation import observe
+from mirlink.systems.topology import Topology
+
+Chosen = TypeVar("Chosen", bound=Model)
+
+MOST_VALUES = 1_000_000_000
+_NETWORK_NAMES = [name for name in NETWORKS if name != "file"]
+
+
+def _list_parameters(wanted: bool) -> None:
+    if not wanted:
+        return
+    for prefix, models in (("", SYSTEMS), ("network.", NETWORKS)):
+        typer.secho("Networks\n" if prefix else "Systems\n", bold=True)
+        for name, model in models.items():
+            typer.echo(f"{name}: {model.__doc__}")
+            for key, field in model.model_fields.items():
+                if key != "name":
+                    shown = isinstance(field.default, int | float | str)
+                    setting = f"{prefix}{key}={field.default if shown else '...'}"
+                    typer.echo(f"  {setting:<26} {field.description}")
+            typer.echo()
+    raise typer.Exit
+
+
+def simulate(
+    system: Annotated[str, typer.Argument(metavar="SYSTEM", help=", ".join(SYSTEMS) + ".")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="A .csv, .tsv, .csv.gz, .npy or .parquet file."
+        ),
+    ],
+    samples: Annotated[int, typer.Option("-n", "--samples", metavar="N", min=1)] = 10_000,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the network and the run.")] = 0,
+    network: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FILE",
+            help=f"{', '.join(_NETWORK_NAMES)}, or an edge list or matrix. By default, the "
+            "system's network in the paper.",
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "-s",
+            "--set",
+            metavar="KEY=VALUE",
+            help="A parameter, such as K=2 or network.nodes=50. Repeat it for several.",
+        ),
+    ] = None,
+    noise: Annotated[
+        float,
+        typer.Option(metavar="SHARE", min=0, help="Measurement noise, relative to each spread."),
+    ] = 0.0,
+    subsample: Annotated[int, typer.Option(metavar="N", min=1, help="Keep every Nth step.")] = 1,
+    force: Annotated[bool, typer.Option("--force", help="Replace existing files.")] = False,
+    _list: Annotated[
+        bool,
+        typer.Option(
+            "--list",
+            help="List the systems and networks with their parameters.",
+            callback=_list_parameters,
+            is_eager=True,
+        ),
+    ] = False,
+) -> None:
+    """Simulate a system on a known network, and write its series to FILE.
+
+    The true links go beside it: series.csv gets series_edges.csv, for `mirlink infer --truth`.
+    """
+    write_series = series_writer(output)
+    parameters = _parse_settings(settings or [])
+    model = _choose(SYSTEMS, "system", system, parameters["system"])
+    graph = _choose_network(model, network, parameters["network"])
+    names = (output.name, links_name(output))
+    inputs = model.files() + (graph.files() if graph else [])
+    check_destination(output.parent, names, force=force, inputs=inputs)
+
+    topology: Topology = graph.build(seed) if graph else model.topology()  # type: ignore[attr-defined]
+    if samples * subsample * topology.nodes > MOST_VALUES:
+        raise ValueError(
+            f"{samples * subsample:,} steps of {topology.nodes:,} nodes are more than "
+            f"{MOST_VALUES:,} values; lower --samples"
+        )
+    with progress_bar("Simulating"):
+        values = model.simulate(topology, samples * subsample, seed)[::subsample]
+        values = observe(values, noise=noise, seed=seed)
+        with publishing(output.parent, names, force=force) as staging:
+            write_series(staging / names[0], values, topology.names)
+            write_links(staging / names[1], topology.names, topology.weights)
+
+    links = counted(int(topology.adjacency.sum()) // 2, "true link")
+    size = f"{counted(samples, 'sample')} of {counted(topology.nodes, 'series')}"
+    typer.echo(printable(f"{output}: {size} from {model.describe() if graph else system}"))
+    of_graph = f" of {graph.describe()}" if graph else ""
+    typer.echo(printable(f"{output.with_name(names[1])}: the {links}{of_graph}"))
+
+
+def _parse_settings(settings: list[str]) -> dict[str, dict[str, Any]]:
+    """Keys are those of a config, where "system." may be left off; values are YAML."""
+    parameters: dict[str, dict[str, Any]] = {"system": {}, "network": {}}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not (key and equals):
+            raise ValueError(f"--set takes KEY=VALUE, such as K=2; got {setting!r}")
+        *parents, leaf = key.strip().split(".")
+        section = parameters[parents.pop(0) if parents and parents[0] in parameters else "system"]
+        for parent in parents:
+            section = section.setdefault(parent, {})
+            if not isinstance(section, dict):
+                raise ValueError(f"--set {key}: {parent} already has a value")
+        section[leaf] = _parse_value(key, text)
+    return parameters
+
+
+def _parse_value(key: str, text: str) -> Any:
+    try:
+        value = yaml.safe_load(text)
+    except yaml.YAMLError:
+        raise ValueError(f"--set {key}: {text!r} is not a number, a word or a list") from None
+    try:
+        # YAML takes 1e-3 for a word.
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value
+
+
+def _choose(
+    models: dict[str, type[Chosen]], kind: str, name: str, parameters: dict[str, Any]
+) -> Chosen:
+    if name not in models:
+        raise ValueError(f"there is no {kind} {name!r}. {suggestion(name, models)}")
+    return parse(models[name], parameters, kind)
+
+
+def _choose_network(
+    system: SystemModel, choice: str | None, parameters: dict[str, Any]
+) -> NetworkModel | None:
+    default = system.default_network()
+    if default is None:
+        if choice or parameters:
+            raise ValueError(f"{system.name} has its own true network and takes no other")
+        return None
+    choice = choice or parameters.pop("name", None)
+    if choice is None:
+        return _choose(NETWORKS, "network", default.name, default.model_dump() | parameters)
+    if choice not in NETWORKS and (Path(choice).suffix or Path(choice).exists()):
+        return _choose(NETWORKS, "network", "file", {"path": choice} | parameters)
+    return _choose(NETWORKS, "network", choice, parameters)

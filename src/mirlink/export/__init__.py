@@ -1,0 +1,1 @@
+"""Write networks, runs and simulated series as files that other programs read."""

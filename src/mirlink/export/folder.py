@@ -1,0 +1,69 @@
+"""Put a set of files into a folder whole or not at all, leaving its other files alone."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def check_destination(
+    folder: Path, names: Sequence[str], *, force: bool, inputs: Iterable[Path] = ()
+) -> None:
+    """Raise if the files could not or may not be written. Nothing is created."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise NotADirectoryError(f"{nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise PermissionError(f"there is no permission to write in {nearest}")
+    existing = [folder / name for name in names if os.path.lexists(folder / name)]
+    inputs = [path for path in inputs if path.exists()]
+    for path in existing:
+        if path.is_dir():
+            raise IsADirectoryError(f"{path} is a folder, where a result would be written")
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise FileExistsError(f"{path} is an input and would be replaced; choose another -o")
+    if existing and not force:
+        verb, them = ("exists", "it") if len(existing) == 1 else ("exist", "them")
+        others = f" and {len(existing) - 1} more" if len(existing) > 1 else ""
+        raise FileExistsError(
+            f"{existing[0]}{others} already {verb}; add --force to replace {them}, "
+            "or choose another -o"
+        )
+
+
+@contextmanager
+def publishing(folder: Path, names: Sequence[str], *, force: bool) -> Iterator[Path]:
+    """Yield a scratch folder to write `names` into; on success they move into `folder`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    # Inside the folder, so that every move is a rename within one file system.
+    scratch = Path(tempfile.mkdtemp(prefix=".mirlink-", dir=folder))
+    new, old = scratch / "new", scratch / "old"
+    try:
+        new.mkdir()
+        old.mkdir()
+        yield new
+        # Another run may have finished meanwhile.
+        check_destination(folder, names, force=force)
+        _swap(folder, names, new, old)
+        shutil.rmtree(old)
+    finally:
+        # Should even the undoing fail, the earlier files stay in `old`.
+        if not (old.is_dir() and any(old.iterdir())):
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap(folder: Path, names: Sequence[str], new: Path, old: Path) -> None:
+    moves = [(folder / name, old / name) for name in names if os.path.lexists(folder / name)]
+    moves += [(new / name, folder / name) for name in names]
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if os.path.lexists(target) and not os.path.lexists(source):
+                target.replace(source)
+        raise
