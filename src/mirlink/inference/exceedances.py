@@ -24,7 +24,7 @@ _VALUES_IN_FLIGHT = 16_000_000
 class Exceedances(NamedTuple):
     """Per pair: how many surrogates reached its MIR, of how many that were tried."""
 
-    count: NDArray[np.int64]
+    reached: NDArray[np.int64]
     tried: NDArray[np.int64]
 
 

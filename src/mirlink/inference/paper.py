@@ -19,8 +19,8 @@ from mirlink.information.threads import resolve_threads
 
 DEFAULT_P_SL = 0.01
 MOST_SURROGATES = 1_000_000
-# The lag-one autocorrelation from which random surrogates link independent series freely.
-_LONG_MEMORY = 0.9
+# The lag-one autocorrelation above which random surrogates begin to link independent series.
+_LONG_MEMORY = 0.85
 
 
 class SweepLinks(NamedTuple):

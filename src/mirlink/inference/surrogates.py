@@ -77,7 +77,7 @@ def shift_surrogates(values: Values) -> Draw:
     samples, node_count = values.shape
 
     def draw(seed: np.random.SeedSequence, nodes: Nodes) -> Values:
-        offsets = np.random.default_rng(seed).integers(samples, size=node_count)
+        offsets = np.random.default_rng(seed).integers(samples, size=(node_count,))
         series = np.empty((len(nodes), samples), values.dtype)
         for row, node in zip(series, nodes, strict=True):
             row[:] = np.roll(values[:, node], offsets[node])
@@ -90,7 +90,7 @@ def iaaft_surrogates(values: Values) -> Draw:
     """Schreiber and Schmitz's: each series' own values, reordered to match its own spectrum."""
 
     def draw(seed: np.random.SeedSequence, nodes: Nodes) -> Values:
-        seeds = np.random.default_rng(seed).integers(2**63, size=values.shape[1])
+        seeds = np.random.default_rng(seed).integers(2**63, size=(values.shape[1],))
         series = np.empty((len(nodes), len(values)), values.dtype)
         for row, node in zip(series, nodes, strict=True):
             row[:] = _iaaft(values[:, node], np.random.default_rng(seeds[node]))

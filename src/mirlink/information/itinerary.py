@@ -69,14 +69,15 @@ def least_decay_times(binned: Binned, pairs: Pairs) -> NDArray[np.float64]:
     return np.maximum(crossings[pairs[:, 0]], crossings[pairs[:, 1]])
 
 
-@intrinsic
-def _lowest_bit(_context: Any, word: Any) -> Any:
-    """The position of the lowest set bit, in one instruction."""
-
+def _count_trailing_zeros(_context: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
 
     return word(word), emit
+
+
+# The position of a word's lowest set bit, in one instruction.
+_lowest_bit: Any = intrinsic(_count_trailing_zeros)
 
 
 @njit(cache=True, nogil=True)

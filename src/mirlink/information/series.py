@@ -98,7 +98,7 @@ def check_ranges(
     """Refuse the first column whose extremes show NaN, an infinity or a constant."""
     with np.errstate(over="ignore", invalid="ignore"):
         span = high - low
-    for column in np.flatnonzero(~(np.isfinite(span) & (span > 0))):
+    for column in np.flatnonzero(~(np.isfinite(span) & (span > 0))).tolist():
         if np.isnan(low[column]):
             fault = if_nan
         elif np.isinf(low[column]) or np.isinf(high[column]):
