@@ -5,8 +5,9 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import redirect_stderr
+from typing import Any
 
 
 def run_job(main: Callable[..., None]) -> None:
@@ -31,3 +32,9 @@ def run_job(main: Callable[..., None]) -> None:
     print(f"done in {elapsed:.2f} s ({time.process_time():.2f} s of CPU)", flush=True)
     # The outputs are closed. Tearing Numba down would add a tenth of a second to every job.
     os._exit(0)
+
+
+def describe_cell(data_set: Mapping[str, Any], **more: Any) -> str:
+    """Say which part of a sweep a message is about."""
+    place = data_set["swept"] | {"replicate": data_set["draw"]["replicate"]} | more
+    return f"{data_set['system']['name']} at {', '.join(f'{k}={v}' for k, v in place.items())}"

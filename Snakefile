@@ -1,0 +1,34 @@
+"""config → network → series → inference → scores → figures → report
+
+The default config is the whole paper. config/README.md describes how to write another.
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.20")
+
+ROOT = Path(str(workflow.current_basedir)).resolve()
+
+
+include: "workflow/rules/common.smk"
+
+
+plan = load_plan()
+
+
+include: "workflow/rules/simulation.smk"
+include: "workflow/rules/inference.smk"
+include: "workflow/rules/common_figures.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/compare.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        expand(rules.scores.output.scores, experiment=plan.simulated),
+        rules.provenance.output.record,
+        rules.claims.output.table,
+        figure_paths(plan.run),
+        rules.page.output.page,

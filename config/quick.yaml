@@ -1,0 +1,50 @@
+# yaml-language-server: $schema=../workflow/schemas/config.schema.json
+#
+# Every experiment of config.yaml at a small size, for a first look. Each entry amends the one of
+# the same name there. The series are too short to test the paper's claims.
+version: 1
+
+experiments:
+  normal_variates:
+    inference: &two_levels {p_sl: [0.1, 0.01]}
+    samples: &sizes [250, 1000, 4000]
+  circle_maps: &single
+    system: &short {transient: 1000}
+    inference: *two_levels
+    samples: *sizes
+  logistic_maps: *single
+  lorenz: *single
+  kuramoto: *single
+
+  normal_variates_replicates: {samples: [4000], replicates: 5}
+  circle_maps_replicates: &replicated {system: *short, samples: [2000], replicates: 5, batch: 5}
+  logistic_maps_replicates: *replicated
+  lorenz_replicates: *replicated
+  kuramoto_replicates: {system: *short, samples: [3000, 8000], replicates: 5}
+
+  lorenz_rk4: {system: *short, samples: [2000]}
+  kuramoto_probes: {system: *short, samples: *sizes, replicates: 2}
+
+  noise_paper16: &noise
+    system: *short
+    samples: &heatmap_sizes {log: [250, 4000, 5]}
+    sweep: {system.D: {linear: [0, 0.2, 5]}}
+    batch: 5
+  noise_scale_free: *noise
+  noise_erdos_renyi: *noise
+  noise_small_world: *noise
+
+  heterogeneity_erdos_renyi: &heterogeneity
+    system: *short
+    samples: *heatmap_sizes
+    sweep: {system.g: {linear: [0, 1, 5]}}
+  heterogeneity_small_world: *heterogeneity
+
+  # The experiments of the compare target, from compare.yaml.
+  compare_normal_variates: &compared {samples: [250, 1000], replicates: 2, batch: 2}
+  compare_circle_maps: &compared_system {<<: *compared, system: *short}
+  compare_logistic_maps: *compared_system
+  compare_lorenz: *compared_system
+  compare_kuramoto: *compared_system
+  compare_heterogeneity: *compared_system
+  compare_independent: {samples: [300], replicates: 5}

@@ -1,0 +1,81 @@
+"""Combine config files, the later over the earlier.
+
+Snakemake's own merge is deep, so an experiment that reuses a name would inherit the parameters
+of another system. Here an entry that names its system or recordings stands alone.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from mirlink.experiments.messages import ConfigError
+
+# YAML 1.1 wants both a point and a signed exponent, and reads 1e-3 and 1.0e3 as text.
+_EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
+_TEXT_KEYS = {"run", "compare", "title", "recordings", "file", "path"}
+_MERGED_SECTIONS = {"system", "network", "observation", "inference", "sweep"}
+
+
+def read_layer(path: str | Path) -> dict[str, Any]:
+    """The contents of a YAML or JSON config file."""
+    try:
+        text = Path(path).read_text(encoding="utf-8-sig")
+        layer = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except (yaml.YAMLError, UnicodeDecodeError) as error:
+        raise ConfigError(str(path), f"not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(layer, dict):
+        raise ConfigError(str(path), "expected keys and values, such as 'experiments:'")
+    return layer
+
+
+def combine(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """One config from several. A layer with experiments and no `run` runs just its own."""
+    combined: dict[str, Any] = {}
+    experiments: dict[str, Any] = {}
+    for layer in map(_with_numbers, layers):
+        own = layer.pop("experiments", None) or {}
+        if not isinstance(own, dict):
+            raise ConfigError("experiments", f"expected names with their settings; got {own!r}")
+        for name, entry in own.items():
+            experiments[str(name)] = _over(experiments.get(str(name)), entry)
+        if own:
+            compared = layer.get("compare") or []
+            combined["run"] = [str(name) for name in own if name not in compared]
+        combined |= layer
+    return combined | {"experiments": experiments}
+
+
+def _over(earlier: Any, entry: Any) -> Any:
+    """`entry` itself if it stands alone, else `earlier` amended by it; null removes a key."""
+    if not isinstance(entry, dict):
+        return entry
+    if not isinstance(earlier, dict) or "recordings" in entry or _names_itself(entry.get("system")):
+        earlier = {}
+    amended = dict(earlier)
+    for key, value in entry.items():
+        before = earlier.get(key)
+        mergeable = isinstance(before, dict) and isinstance(value, dict)
+        if key in _MERGED_SECTIONS and mergeable and not _names_itself(value):
+            value = {name: item for name, item in (before | value).items() if item is not None}
+        amended[key] = value
+    return {key: value for key, value in amended.items() if value is not None}
+
+
+def _names_itself(section: Any) -> bool:
+    return isinstance(section, str) or (isinstance(section, dict) and "name" in section)
+
+
+def _with_numbers(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {
+            key: item if key in _TEXT_KEYS and isinstance(item, str | list) else _with_numbers(item)
+            for key, item in value.items()
+        }
+    if isinstance(value, list | tuple):
+        return [_with_numbers(item) for item in value]
+    if isinstance(value, str) and _EXPONENT_FORM.fullmatch(value):
+        return float(value)
+    return value

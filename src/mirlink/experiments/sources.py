@@ -1,0 +1,83 @@
+"""Fingerprints of code and of users' files, so that an edit reruns just what it can change."""
+
+import ast
+import hashlib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_HASHED_BYTES = 1_000_000
+
+
+def source_files(modules: Iterable[str], *, skip: Iterable[str] = ()) -> list[Path]:
+    """The files of these mirlink modules and of all that they import from mirlink.
+
+    A package that is named brings all its files, templates too. Imports of the modules in `skip`,
+    or of anything inside them, are not followed.
+    """
+    skipped = tuple(f"{module}." for module in skip)
+    waiting = [path for module in modules for path in _all_files(module)]
+    found: set[Path] = set()
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            names = [name for name in _imports(path) if not f"{name}.".startswith(skipped)]
+            waiting += filter(None, map(_file_of, names))
+    return sorted(found)
+
+
+def hash_files(paths: Iterable[Path]) -> str:
+    """A hash of the files' contents, whatever their folder."""
+    return hashlib.sha256("".join(map(_file_hash, paths)).encode()).hexdigest()[:16]
+
+
+def stamp(path: str | Path) -> str:
+    """What changes when a user's file does. A large file is not read on every start."""
+    status = Path(path).stat()
+    if status.st_size > _HASHED_BYTES:
+        return f"{status.st_size} bytes, modified {status.st_mtime_ns}"
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()[:16]
+
+
+@cache
+def _file_hash(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _all_files(module: str) -> list[Path]:
+    path = _file_of(module)
+    if path is None:
+        raise ValueError(f"{module} is not a module of mirlink")
+    if path.name != "__init__.py":
+        return [path]
+    return [file for file in path.parent.rglob("[!.]*.*") if "__pycache__" not in file.parts]
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    top, *parts = module.split(".")
+    if top != "mirlink" or not parts:
+        return None
+    base = _PACKAGE.joinpath(*parts)
+    return next(filter(Path.is_file, [base.with_suffix(".py"), base / "__init__.py"]), None)
+
+
+@cache
+def _imports(path: Path) -> tuple[str, ...]:
+    if path.suffix != ".py":
+        return ()
+    package = ["mirlink", *path.relative_to(_PACKAGE).parent.parts]
+    return tuple(_imported_names(ast.parse(path.read_bytes()), package))
+
+
+def _imported_names(tree: ast.AST, package: list[str]) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parents = package[: len(package) - node.level + 1] if node.level else []
+            module = ".".join(filter(None, [*parents, node.module]))
+            for alias in node.names:
+                name = f"{module}.{alias.name}"
+                yield name if _file_of(name) else module

@@ -1,0 +1,143 @@
+import json
+import shlex
+import sys
+from operator import attrgetter
+
+from snakemake.common.configfile import load_configfile
+from snakemake_interface_executor_plugins.settings import DeploymentMethod
+
+from mirlink.experiments.layers import read_layer
+from mirlink.experiments.locks import clear_stale_locks
+from mirlink.experiments.messages import ConfigError
+from mirlink.experiments.plan import NAME_PATTERN, Plan
+from mirlink.experiments.provenance import versions
+from mirlink.experiments.sources import hash_files, source_files
+
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+
+
+wildcard_constraints:
+    experiment=NAME_PATTERN,
+    key="[0-9a-f]{12}",
+    subject=r"[\w.-]+",
+
+
+def load_plan():
+    """Check the config before any job starts. A mistake ends the run with one message."""
+    settings = workflow.config_settings
+    # Snakemake has merged the files deeply; they are read again to keep their experiments apart.
+    # As a module, the workflow is handed a config of its own.
+    if config == settings.overwrite_config:
+        given = [
+            *map(load_configfile, settings.configfiles),
+            dict(settings.config or {}),
+        ]
+    else:
+        given = [config]
+    shipped = [ROOT / "config" / name for name in ("compare.yaml", "config.yaml")]
+    folders = [*(Path(path).parent for path in reversed(settings.configfiles))]
+    try:
+        checked = Plan(
+            [*map(read_layer, filter(Path.exists, shipped)), *given],
+            folders + [workflow.workdir_init],
+        )
+        if workflow.is_main_process:
+            checked.check()
+            clear_stale_locks(Path(".snakemake"))
+    except ConfigError as error:
+        print(f"Error in the config: {error}", file=sys.stderr)
+        sys.exit(2)
+    return checked
+
+
+def launch(script):
+    """The command that starts a script, held to the job's threads.
+
+    As a function of `threads` it is no rerun trigger, so neither the number of cores nor the
+    place of the installation reruns anything.
+    """
+    deployment = workflow.deployment_settings
+    in_conda = deployment and DeploymentMethod.CONDA in deployment.deployment_method
+    command = shlex.join(
+        ["python" if in_conda else sys.executable, str(ROOT / "scripts" / script)]
+    )
+    return lambda wildcards, threads: f"NUMBA_NUM_THREADS={threads} {command}"
+
+
+def source_hash(*modules, script=None):
+    """A hash of a script, of library modules and of what they import, to rerun on an edit."""
+    scripts = [ROOT / "scripts" / script] if script else []
+    return hash_files([*source_files(modules), *scripts])
+
+
+def doubling(request):
+    """A resource that doubles with each attempt; `request` may be a function of the wildcards."""
+    first = request if callable(request) else lambda wildcards: request
+    return lambda wildcards, attempt: first(wildcards) * 2 ** (attempt - 1)
+
+
+memory = minutes = doubling
+
+
+def job(stage):
+    """The function from wildcards to the planned job of a stage."""
+    if stage == "recording":
+        return lambda wildcards: plan.subjects(wildcards.experiment).job(
+            wildcards.subject
+        )
+    return lambda wildcards: plan.batches(wildcards.experiment).job(
+        stage, wildcards.get("key")
+    )
+
+
+def planned(stage, attribute):
+    """The function from wildcards to a dotted attribute of that job, such as "cost.threads"."""
+    return lambda wildcards: attrgetter(attribute)(job(stage)(wildcards))
+
+
+def urgency(stage):
+    """Inference goes first, so that few series wait on disk; then the series of long batches."""
+
+    def priority(wildcards):
+        seconds = sum(
+            job(one)(wildcards).cost.seconds for one in ("series", "inference")
+        )
+        return min(int(seconds), 10**6) + (10**7 if stage == "inference" else 1)
+
+    return priority
+
+
+def first_network(experiment):
+    key = plan.batches(experiment).first_network
+    return expand(rules.network.output.networks, experiment=experiment, key=key)[0]
+
+
+def batch_networks(wildcards):
+    key = plan.batches(wildcards.experiment).network_key(wildcards.key)
+    return expand(
+        rules.network.output.networks, experiment=wildcards.experiment, key=key
+    )[0]
+
+
+def experiment_cells(wildcards):
+    keys = plan.batches(wildcards.experiment).keys
+    return expand(
+        rules.inference.output.cells, experiment=wildcards.experiment, key=keys
+    )
+
+
+def scores_task(wildcards):
+    swept = list(plan.experiments[wildcards.experiment].sweep)
+    return json.dumps(
+        {"swept": swept, "config": plan.as_config([wildcards.experiment])}
+    )
+
+
+def provenance_task(wildcards):
+    return json.dumps(
+        {
+            "seed": plan.config.seed,
+            "config": plan.as_config(plan.run),
+            "versions": versions(),
+        }
+    )
