@@ -42,12 +42,10 @@ def phase_surrogates(values: Values) -> Draw:
     Binning ignores a series' offset and scale, so these are standardised, which makes single
     precision ample and halves the time of the transforms.
     """
-    from scipy import fft
-
     samples, node_count = values.shape
     spectra = np.empty((node_count, samples // 2 + 1), np.complex64)
     for node in range(node_count):
-        spectra[node] = fft.rfft(standardised(values[:, node]))
+        spectra[node] = np.fft.rfft(standardised(values[:, node]))
 
     def draw(seed: np.random.SeedSequence, nodes: Nodes) -> Values:
         angles = np.random.default_rng(seed).random(spectra.shape[1], np.float32)
@@ -62,7 +60,7 @@ def phase_surrogates(values: Values) -> Draw:
             part = slice(start, start + _NODES_PER_TRANSFORM)
             turned = spectra[nodes[part]]
             turned *= turns
-            series[part] = fft.irfft(turned, samples, overwrite_x=True)
+            np.fft.irfft(turned, samples, out=series[part])
         return series.T
 
     return draw
