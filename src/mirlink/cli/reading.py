@@ -23,6 +23,7 @@ _OPTIONS: dict[str, tuple[Any, str, str | None, str]] = {
     "subsample": (int, "--subsample", "N", _SERIES),
     "table": (str | None, "--table --sheet --variable", "NAME", _LAYOUT),
     "orientation": (str | None, "--orientation", "columns|rows", _LAYOUT),
+    "axes": (str | None, "--axes", "ORDER", _LAYOUT),
     "header": (bool | None, "--header/--no-header", None, _LAYOUT),
     "skip_rows": (int, "--skip-rows", "N", _LAYOUT),
     "encoding": (str | None, "--encoding", "NAME", _LAYOUT),

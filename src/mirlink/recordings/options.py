@@ -35,6 +35,9 @@ class ReadOptions(BaseModel):
     orientation: Literal["columns", "rows"] | None = Field(
         None, description="Whether each series is a column or a row."
     )
+    axes: str | None = Field(
+        None, description="The order of a 3-D array's axes, such as trials,nodes,samples."
+    )
     header: bool | None = Field(None, description="Whether the first row holds names.")
     skip_rows: int = Field(0, ge=0, description="Pass over so many lines at the top.")
     encoding: str | None = Field(None, description="The text encoding, such as cp1252.")
@@ -77,6 +80,15 @@ class ReadOptions(BaseModel):
         value = _SEPARATOR_NAMES.get(value.lower(), value)
         if len(value) != 1 or not value.isascii() or value in '"\r\n\0':
             raise ValueError("give one ASCII character, or 'tab' or 'space'")
+        return value
+
+    @field_validator("axes")
+    @classmethod
+    def _three_axes(cls, value: str | None) -> str | None:
+        if value is not None:
+            value = value.replace(" ", "").lower()
+            if sorted(value.split(",")) != ["nodes", "samples", "trials"]:
+                raise ValueError("give trials, nodes and samples in the array's order, with commas")
         return value
 
     @field_validator("encoding")

@@ -1,0 +1,87 @@
+"""MATLAB version 7.3, and other HDF5 files with arrays in them."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from mirlink.recordings import limits
+from mirlink.recordings.formats.arrays import Stored
+from mirlink.recordings.formats.variables import table_from_variables
+from mirlink.recordings.options import ReadOptions
+from mirlink.recordings.table import Remarks, Table
+from mirlink.recordings.unpacking import damage_reported
+
+_MOST_LEVELS = 8
+_MOST_OBJECTS = 200_000
+_MOST_TEXT_BYTES = 2**22
+# FieldTrip's record of earlier steps is vast and holds no samples; the others are MATLAB's own.
+_NOT_DATA = {"cfg", "#refs#", "#subsystem#"}
+
+
+def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
+    with damage_reported("MATLAB 7.3 or HDF5 file"):
+        root = h5py.File(file, "r", locking=False)
+    with root:
+        with damage_reported("MATLAB 7.3 or HDF5 file"):
+            walk = _Walk(root)
+            tree = walk.plain(root, 0)
+        return table_from_variables(tree, options, remarks, matlab=walk.matlab)
+
+
+class _Walk:
+    """A bounded walk through a file, since references and links may form loops."""
+
+    def __init__(self, root: h5py.File) -> None:
+        self.root = root
+        self.matlab = root.userblock_size >= 512
+        self.objects = 0
+
+    def plain(self, node: Any, level: int) -> Any:
+        self.objects += 1
+        if level > _MOST_LEVELS or self.objects > _MOST_OBJECTS:
+            return Stored(refusal="nested too deeply")
+        if "MATLAB_object_decode" in node.attrs or "MATLAB_sparse" in node.attrs:
+            return Stored(refusal="a MATLAB table, object or sparse matrix; save a full matrix")
+        if isinstance(node, h5py.Group):
+            return {
+                name: self.plain(node[name], level + 1)
+                for name in node
+                if name not in _NOT_DATA and isinstance(node.get(name, getlink=True), h5py.HardLink)
+            }
+        if not isinstance(node, h5py.Dataset) or node.shape is None:
+            return Stored(refusal="empty")
+        if node.external or node.is_virtual:
+            return Stored(refusal="stored in another file")
+        return self._dataset(node, level)
+
+    def _dataset(self, node: h5py.Dataset, level: int) -> Any:
+        text = node.attrs.get("MATLAB_class") in (b"char", "char")
+        if node.attrs.get("MATLAB_empty"):
+            return "" if text else np.empty(0)
+        references = h5py.check_ref_dtype(node.dtype) is not None
+        if references or text or h5py.check_string_dtype(node.dtype):
+            if node.nbytes > _MOST_TEXT_BYTES:
+                return Stored(refusal="a long list or text")
+            if references:
+                return [self.plain(self.root[link], level + 1) for link in np.ravel(node[()])]
+            if text:
+                rows = np.atleast_2d(node[()].T).astype("<u2")
+                words = [row.tobytes().decode("utf-16-le", "replace").strip() for row in rows]
+            else:
+                words = np.ravel(node.asstr(errors="replace")[()]).tolist()
+            return words if len(words) > 1 else "".join(words)
+        dtype = np.dtype(complex) if node.dtype.names == ("real", "imag") else node.dtype
+
+        def load() -> NDArray[Any]:
+            # Chunks that were never written take no room, so a tiny file can declare any size.
+            limits.check_unpacked(node.nbytes, node.id.get_storage_size())
+            limits.check_count(math.prod(node.chunks or ()), limits.MAX_VALUES, "values")
+            with damage_reported("MATLAB 7.3 or HDF5 file"):
+                return node[()].T if self.matlab else node[()]
+
+        # MATLAB's arrays are column-major, so HDF5 sees their axes in reverse.
+        return Stored(node.shape[::-1] if self.matlab else node.shape, dtype, load)

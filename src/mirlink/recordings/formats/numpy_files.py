@@ -1,0 +1,67 @@
+"""NumPy's npy and npz. Headers are read first, and arrays of objects (pickles) never."""
+
+import math
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from mirlink.recordings import limits
+from mirlink.recordings.formats.arrays import Stored
+from mirlink.recordings.formats.variables import table_from_variables
+from mirlink.recordings.options import ReadOptions
+from mirlink.recordings.table import Remarks, Table
+from mirlink.recordings.unpacking import damage_reported
+
+_PICKLED = "Python objects in a pickle, which is never loaded because it can run code"
+_MOST_LABEL_BYTES = 2**24
+
+
+def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
+    with file.open("rb") as stream:
+        single = stream.read(len(npy.MAGIC_PREFIX)) == npy.MAGIC_PREFIX
+    if single:
+        tree = {"array": _variable(partial(file.open, "rb"), file.stat().st_size)}
+        return table_from_variables(tree, options, remarks, matlab=False)
+    with zipfile.ZipFile(file) as archive:
+        tree = {
+            member.filename[:-4]: _variable(partial(archive.open, member), member.file_size)
+            for member in archive.infolist()
+        }
+        return table_from_variables(tree, options, remarks, matlab=False)
+
+
+def _variable(opener: Callable[[], IO[bytes]], size: int) -> Any:
+    with damage_reported("NumPy file"), opener() as stream:
+        old = npy.read_magic(stream) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+        held = size - stream.tell()
+    if dtype.hasobject:
+        return Stored(refusal=_PICKLED)
+    needed = math.prod(shape) * dtype.itemsize
+    if needed > held or min(shape, default=0) < 0:
+        limits.check_shape(shape)
+        raise ValueError(f"it is truncated: an array needs {needed:,} bytes and has {held:,}")
+
+    def load() -> NDArray[Any]:
+        with damage_reported("NumPy file"), opener() as stream:
+            return npy.read_array(stream, allow_pickle=False)
+
+    if dtype.names:
+        limits.check_shape((*shape, len(dtype.names)))
+        records = load()
+        return {name: _plain(records[name]) for name in records.dtype.names or ()}
+    if dtype.kind in "US":
+        return _plain(load()) if 0 < needed <= _MOST_LABEL_BYTES else Stored(refusal="text")
+    return Stored(shape, dtype, load)
+
+
+def _plain(array: NDArray[Any]) -> Any:
+    if array.dtype.kind not in "US":
+        return array
+    words = array.ravel().tolist()
+    return [word.decode(errors="replace") if isinstance(word, bytes) else word for word in words]

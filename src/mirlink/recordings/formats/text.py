@@ -1,0 +1,95 @@
+"""CSV, TSV and text aligned with spaces."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+import pyarrow.compute as pc
+
+from mirlink.recordings import limits
+from mirlink.recordings.formats.decoding import blocks_of_lines, detect_encoding
+from mirlink.recordings.formats.separators import Dialect, detect_dialect
+from mirlink.recordings.grids.cells import DATE, Notation, detect_notation, parse_cells
+from mirlink.recordings.grids.grid import Block, Grid
+from mirlink.recordings.grids.layout import table_from_grid
+from mirlink.recordings.options import ReadOptions
+from mirlink.recordings.table import Remarks, Table
+
+_SAMPLE_LINES = 300
+_SAMPLE_CHARACTERS = 60_000
+_TOP_CHARACTERS = 2**19
+_SEPARATOR_NAMES = {";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", None: "spaces"}
+
+
+def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
+    limits.check_count(file.stat().st_size, limits.MAX_UNPACKED_BYTES, "bytes unpacked")
+    encoding = options.encoding or detect_encoding(file, remarks)
+    blocks = _after_lines(blocks_of_lines(file, encoding), options.skip_rows)
+    start = next(blocks, "")
+    if not start.strip():
+        raise ValueError("it is empty" + " after the lines skipped" * bool(options.skip_rows))
+
+    declared = re.match(r'"?sep=(.)"?\n', start)
+    sample = _sample(start)
+    separator = options.separator or (declared[1] if declared else None)
+    dialect = detect_dialect(sample, separator, options.decimal)
+    if dialect.separator == "," and separator is None and _is_one_column(start, sample):
+        dialect = Dialect(None)
+    if dialect.separator in _SEPARATOR_NAMES and options.separator is None:
+        remarks.note(f"Fields are separated by {_SEPARATOR_NAMES[dialect.separator]}.")
+    cells = dialect.split("\n".join(sample)).flatten().to_pylist()
+    notation = detect_notation(cells, options, remarks, comma_likely=dialect.separator != ",")
+    _check_size(file, encoding, dialect)
+
+    grid = Grid.from_blocks(_parsed(text, dialect, notation) for text in chain([start], blocks))
+    grid.first, grid.spaced = options.skip_rows + 1, dialect.separator is None
+    top = start[:_TOP_CHARACTERS].split("\n")[: -1 if len(start) > _TOP_CHARACTERS else None]
+    if top:
+        rows = dialect.split("\n".join(top[:_SAMPLE_LINES])).to_pylist()
+        grid.top_cells = [[cell.strip() for cell in row] for row in rows]
+        grid.top_lines = top[:_SAMPLE_LINES]
+    return table_from_grid(grid, options, remarks)
+
+
+def _after_lines(blocks: Iterator[str], skipped: int) -> Iterator[str]:
+    for block in blocks:
+        if skipped and skipped > block.count("\n"):
+            skipped -= block.count("\n") + 1
+        else:
+            yield block.split("\n", skipped)[-1]
+            skipped = 0
+
+
+def _sample(start: str) -> list[str]:
+    """Lines from all over the first block, so that a long preamble does not decide."""
+    lines = [line for line in start.split("\n") if line.strip()]
+    wanted = max(5, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS * len(lines) // len(start)))
+    return [line[:_SAMPLE_CHARACTERS] for line in lines[:: max(1, len(lines) // wanted)]]
+
+
+def _is_one_column(start: str, sample: list[str]) -> bool:
+    """Whether "1,5" is one number, as it is under a header of one name."""
+    first = start.partition("\n")[0]
+    pairs = all(re.fullmatch(r"-?\d+(,\d+)?", line.strip()) for line in sample[1:])
+    return pairs and bool(re.fullmatch(r"[^\W\d]\w*", first.strip()))
+
+
+def _check_size(file: Path, encoding: str, dialect: Dialect) -> None:
+    """Count lines and cells in a quick pass, if the file is large enough to hold too many."""
+    if file.stat().st_size <= limits.MAX_SAMPLES:
+        return
+    lines = cells = 0
+    for block in blocks_of_lines(file, encoding):
+        lines += block.count("\n") + 1
+        cells += block.count(dialect.separator) if dialect.separator else 0
+        # The allowance is for the header and the like.
+        limits.check_count(lines - _SAMPLE_LINES, limits.MAX_SAMPLES, "samples")
+        limits.check_count(cells + lines, limits.MAX_VALUES, "values")
+
+
+def _parsed(text: str, dialect: Dialect, notation: Notation) -> Block:
+    rows = dialect.split(text)
+    cells = pc.utf8_trim_whitespace(rows.flatten())
+    numbers, kinds = parse_cells(cells, notation)
+    return Block(pc.list_value_length(rows).to_numpy(), numbers, kinds, cells.filter(kinds >= DATE))

@@ -1,0 +1,61 @@
+"""The MATLAB structures of FieldTrip and EEGLAB, which say how their arrays are laid out."""
+
+import math
+from typing import Any
+
+from mirlink.recordings import limits
+from mirlink.recordings.formats.arrays import Context, is_numeric, joined, loaded
+from mirlink.recordings.table import Table
+from mirlink.recordings.wording import counted
+
+
+def is_toolbox_structure(value: Any) -> bool:
+    if not isinstance(value, dict):
+        return False
+    fieldtrip = "label" in value and ("trial" in value or "avg" in value)
+    return fieldtrip or {"data", "nbchan", "chanlocs"} <= value.keys()
+
+
+def table_from_structure(structure: dict[str, Any], context: Context) -> Table:
+    toolbox = "EEGLAB" if "chanlocs" in structure else "FieldTrip"
+    if toolbox == "EEGLAB":
+        data = structure["data"]
+        if not is_numeric(data):
+            raise ValueError("its EEGLAB samples are in a separate file; save the set as one file")
+        block = loaded(data)
+        trials = (
+            [block[..., index] for index in range(block.shape[2])] if block.ndim == 3 else [block]
+        )
+        names = _eeglab_labels(structure["chanlocs"]) or [""] * len(block)
+    else:
+        names = [str(label) for label in _as_list(structure["label"])]
+        trials = _fieldtrip_trials(structure)
+    if any(trial.ndim != 2 or len(trial) != len(names) for trial in trials):
+        raise ValueError(f"its {toolbox} data do not have a row for each of {len(names)} labels")
+    context.remarks.note(
+        f"Read as {toolbox} data: {counted(len(trials), 'trial')} of "
+        f"{counted(len(names), 'channel')}."
+    )
+    return joined([trial.T for trial in trials], names)
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _fieldtrip_trials(structure: dict[str, Any]) -> list[Any]:
+    """Raw data keep a matrix for each trial; time-locked data keep trials × channels × time."""
+    stored = _as_list(structure.get("trial", structure.get("avg")))
+    if not stored or not all(map(is_numeric, stored)):
+        raise ValueError("its FieldTrip trials are empty or are not real numbers")
+    limits.check_count(sum(math.prod(part.shape) for part in stored), limits.MAX_VALUES, "values")
+    trials = [loaded(part) for part in stored]
+    return list(trials[0]) if len(trials) == 1 and trials[0].ndim == 3 else trials
+
+
+def _eeglab_labels(locations: Any) -> list[str]:
+    if isinstance(locations, dict):  # version 7.3 stores an array of structures field by field
+        return [str(label) for label in _as_list(locations.get("labels", []))]
+    return [
+        str(place.get("labels", "")) for place in _as_list(locations) if isinstance(place, dict)
+    ]

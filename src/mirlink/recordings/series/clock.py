@@ -1,0 +1,134 @@
+"""Build one time axis from a table's time columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mirlink.recordings.options import ReadOptions
+from mirlink.recordings.series import vocabulary
+from mirlink.recordings.table import Column, Floats, Remarks
+from mirlink.recordings.wording import listed
+
+DAY = 86_400
+_SPREADSHEET_1970 = 25_569  # days from a spreadsheet's day zero
+_SECONDS_IN = {"hour": 3600, "minute": 60, "second": 1}
+
+
+class Clock(NamedTuple):
+    """The time of each row: seconds since 1970 if `dated`, else in the file's own unit."""
+
+    name: str
+    times: Floats
+    dated: bool = False
+
+
+def build_clock(
+    columns: list[Column], parts: dict[str, Column], options: ReadOptions, remarks: Remarks
+) -> Clock | None:
+    """Prefer dates to plain numbers, and add the time of day where it stands apart."""
+    dates, within_day, numeric = [], [], []
+    for column in columns:
+        clock = _from_column(column, options, remarks)
+        if clock is None or np.isfinite(clock.times).sum() < 2:
+            if column.kind != "number":
+                remarks.warn(
+                    f"The times in {column.name} could not be read, so they did not set the "
+                    "order of the rows. Make sure that the oldest row comes first."
+                )
+        elif clock.dated:
+            dates.append(clock)
+        else:
+            (numeric if column.kind == "number" else within_day).append(clock)
+    _warn_if_they_differ(dates, remarks)
+    if not dates and "year" in parts:
+        dates = [_from_parts(parts)]
+    if not within_day and (held := [part for part in _SECONDS_IN if part in parts]):
+        seconds = np.sum([parts[part].values * _SECONDS_IN[part] for part in held], axis=0)
+        if dates or "hour" in parts:
+            within_day = [Clock(listed(parts[part].name for part in held), seconds)]
+
+    if dates:
+        clock = dates[0]
+        if within_day and not np.nansum(clock.times % DAY):
+            name = f"{clock.name} and {within_day[0].name}"
+            return Clock(name, clock.times + within_day[0].times, dated=True)
+        # A date that stands still says less than a counter of seconds beside it.
+        if not numeric or (np.diff(clock.times) != 0).mean() > 0.5:
+            return clock
+    if numeric:
+        return max(numeric, key=lambda clock: round((np.diff(clock.times) != 0).mean(), 1))
+    if within_day:
+        return within_day[0]._replace(times=_past_midnight(within_day[0].times))
+    return None
+
+
+def _from_column(column: Column, options: ReadOptions, remarks: Remarks) -> Clock | None:
+    if column.text is not None:
+        from mirlink.recordings.series.dates import seconds_from_text
+
+        parsed = seconds_from_text(column, options.day_first, remarks)
+        return None if parsed is None else Clock(column.name, *parsed)
+    values = np.where(np.isfinite(column.values), column.values, np.nan)
+    if column.kind == "instant":
+        return Clock(column.name, values, dated=True)
+    if np.isnan(values).all():
+        return None
+    low, high = np.nanmin(values), np.nanmax(values)
+    whole = not np.nansum(values % 1)
+    for scale in (1, 100):  # 20240131 and 202401
+        if whole and low * scale > 15_000_000 and high * scale < 22_000_000:
+            digits = values * scale + (scale > 1)
+            year, month, day = digits // 10_000, digits // 100 % 100, digits % 100
+            if not ((month < 1) | (month > 12) | (day < 1) | (day > 31)).any():
+                return Clock(column.name, _midnights(year, month, day), dated=True)
+    called_date = {"date", "datum"} & set(vocabulary.words(column.name))
+    if called_date and low > 10_000 and high < 80_000:
+        return Clock(column.name, np.round((values - _SPREADSHEET_1970) * DAY, 2), dated=True)
+    for scale in (1, 1000):  # daily rows stamped in seconds or milliseconds since 1970
+        if low / scale > 3e8 and high / scale < 4e9 and np.nanmax(values) - low > 7 * DAY * scale:
+            return Clock(column.name, values / scale, dated=True)
+    return Clock(column.name, values)
+
+
+def _midnights(year: Floats, month: Floats, day: Floats) -> Floats:
+    months = (year - 1970) * 12 + month - 1
+    first = np.nan_to_num(months).astype("i8").astype("M8[M]").astype("M8[D]").astype("i8")
+    return np.where(np.isnan(months), np.nan, first + day - 1) * DAY
+
+
+def _from_parts(parts: dict[str, Column]) -> Clock:
+    year = parts["year"].values
+    if np.nanmax(year) < 100 and np.nanmax(np.abs(np.diff(year)), initial=0) > 90:
+        year = year + np.where(year < 50, 2000, 1900)
+    used, month, day = ["year"], np.ones(len(year)), np.ones(len(year))
+    if "month" in parts and ("day" in parts or "day of year" not in parts):
+        used += [part for part in ("month", "day") if part in parts]
+        month, day = parts["month"].values, parts["day"].values if "day" in parts else day
+    elif "day of year" in parts:
+        used, day = [*used, "day of year"], parts["day of year"].values
+    elif "week" in parts:
+        used, day = [*used, "week"], 7 * parts["week"].values - 6
+    elif "quarter" in parts:
+        used, month = [*used, "quarter"], 3 * parts["quarter"].values - 2
+    return Clock(", ".join(parts[part].name for part in used), _midnights(year, month, day), True)
+
+
+def _past_midnight(times: Floats) -> Floats:
+    """Let a time of day run on, in whichever direction it goes."""
+    known = ~np.isnan(times)
+    if np.nanmax(times) <= DAY:
+        times = times.copy()
+        times[known] = np.unwrap(times[known], period=DAY)
+    return times
+
+
+def _warn_if_they_differ(dates: list[Clock], remarks: Remarks) -> None:
+    for other in dates[1:]:
+        apart = other.times - dates[0].times
+        apart = apart[~np.isnan(apart)]
+        if len(apart) and np.ptp(apart) >= DAY:
+            remarks.warn(
+                f"The dates in {dates[0].name} and {other.name} differ. If these are separate "
+                "tables side by side, their rows are not simultaneous: align them first."
+            )
+            return

@@ -1,0 +1,87 @@
+"""What the name of a column says about it."""
+
+import re
+
+_TIME = {
+    *("time", "times", "timestamp", "timestamps", "date", "dates", "datetime", "unixtime"),
+    *("zeit", "uhrzeit", "zeitstempel", "datum", "fecha", "hora", "tiempo", "temps", "heure"),
+    *("tijd", "дата", "время", "时间", "日期", "日付", "時間", "時刻", "yyyymmdd", "yyyymm"),
+}
+# These mean time only if the values agree: T is a temperature and a share too.
+_PERHAPS_TIME = {
+    *("t", "ts", "s", "sec", "secs", "seconds", "ms", "msec", "millis", "milliseconds", "us"),
+    *("micros", "ns", "minutes", "hours", "days", "years", "elapsed", "epoch", "unix", "utc"),
+    *("gmt", "step", "timestep", "timepoint", "tick", "jd", "mjd", "period", "tempo", "clock"),
+    *("year", "day", "hour", "week", "month", "minute", "min", "second", "tvec", "decyear"),
+}
+_INDEX = {
+    *("index", "idx", "id", "i", "n", "k", "no", "nr", "num", "number", "row", "rownames", "obs"),
+    *("sample", "samples", "frame", "counter", "record", "unnamed", "seq", "sequence", "packet"),
+    *("scan", "tr", "iteration", "iter", "#", "level"),
+}
+_MARKER = re.compile(
+    r"(markers?|mark|events?|triggers?|trig|trg|stim|stimulus|sti|status|annotations?|labels?"
+    r"|class|condition|flags?|stage|hypnogram)"
+)
+_TRIAL = {"trial", "epoch", "run", "session", "subject", "participant", "block", "segment", "sweep"}
+_IDENTIFIER = {"id", "no", "nr", "num", "number", "index", "idx"}
+_SERIES_KEY = {
+    *("ticker", "symbol", "stock", "asset", "name", "station", "site", "sensor", "channel"),
+    *("electrode", "node", "roi", "region", "country", "city", "variable", "series", "device"),
+}
+# Each part of a date or time: its spellings, and the range of its values.
+CALENDAR_PARTS = {
+    "year": ({"year", "yr", "yyyy", "yy", "jahr", "año", "ano", "année", "annee"}, 0, 9999),
+    "quarter": ({"quarter", "qtr"}, 1, 4),
+    "month": ({"month", "mon", "mo", "mm", "mth", "mn", "monat", "mes", "mois"}, 1, 12),
+    "week": ({"week", "wk"}, 0, 53),
+    "day": ({"day", "dd", "dy", "da", "tag", "dia", "día", "jour"}, 1, 31),
+    "day of year": ({"doy", "day of year", "dayofyear", "yday", "jday", "day"}, 0, 366),
+    "weekday": ({"weekday", "dow", "day of week", "dayofweek"}, 0, 7),
+    "hour": ({"hour", "hr", "hh", "stunde"}, 0, 24),
+    "minute": ({"minute", "min", "mm", "mn", "mi"}, 0, 59),
+    "second": ({"second", "sec", "ss"}, 0, 60),
+}
+
+
+def words(name: str) -> list[str]:
+    """The words of a name in lower case, without bracketed units and numbering."""
+    name = re.sub(r"(?<=.)[(\[].*?[)\]]", " ", name)
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower().replace("time stamp", "timestamp")
+    return re.findall(r"[^\W\d_]+|^#$", name)
+
+
+def _is_numbered(name: str) -> bool:
+    """T7 is an electrode and S1 a sensor, whatever t and s may mean."""
+    return bool(re.search(r"\d", re.sub(r"[(\[].*?[)\]]", "", name)))
+
+
+def says_time(name: str) -> bool:
+    """Whether the name alone settles it, as "Time (s)" does and "reaction time" does not."""
+    found = set(words(name))
+    return bool(found & _TIME) and found <= _TIME | _PERHAPS_TIME and not _is_numbered(name)
+
+
+def is_time_name(name: str) -> bool:
+    found = words(name)
+    hinted = bool(found) and set(found) <= _PERHAPS_TIME and not _is_numbered(name)
+    return hinted or bool(set(found) & _TIME)
+
+
+def is_index_name(name: str) -> bool:
+    found = words(name)
+    return bool(found) and set(found) <= _INDEX and (not _is_numbered(name) or "unnamed" in found)
+
+
+def is_marker_name(name: str) -> bool:
+    return any(_MARKER.fullmatch(word) for word in words(name)) and "count" not in words(name)
+
+
+def is_trial_name(name: str) -> bool:
+    found = [word for word in words(name) if word not in _IDENTIFIER]
+    return len(found) == 1 and found[0].removesuffix("s") in _TRIAL and not _is_numbered(name)
+
+
+def is_series_key_name(name: str) -> bool:
+    found = set(words(name))
+    return bool(found & _SERIES_KEY) and found <= _SERIES_KEY | _IDENTIFIER | {"code"}
