@@ -1,7 +1,6 @@
-"""config → network → series → inference → scores → figures → report
-
-The default config is the whole paper. config/README.md describes how to write another.
-"""
+# config → network → series → inference → scores → figures → report
+#
+# The default config is the whole paper. config/README.md describes how to write another.
 
 from snakemake.utils import min_version
 
@@ -18,6 +17,7 @@ plan = load_plan()
 
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/inference.smk"
+include: "workflow/rules/recordings.smk"
 include: "workflow/rules/common_figures.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
@@ -28,6 +28,7 @@ rule all:
     default_target: True
     input:
         expand(rules.scores.output.scores, experiment=plan.simulated),
+        expand(rules.consensus.output.links, experiment=plan.recorded),
         rules.provenance.output.record,
         rules.claims.output.table,
         figure_paths(plan.run),

@@ -64,7 +64,7 @@ experiments:
     samples: [250, 500, 750, 1000, 1500, 2000, 3000, 5000, 7500, 10000, 15000, 20000, 30000, 40000,
               50000, 70000, 100000, 150000, 250000, 400000]
     stop_after_perfect: 4
-    figures: [network, roc]
+    figures: [roc]
 
   kuramoto:
     title: Stochastic Kuramoto oscillators
@@ -75,7 +75,7 @@ experiments:
     samples: [250, 500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 8000, 10000, 15000, 20000, 30000,
               40000, 50000, 75000, 100000, 150000, 250000]
     stop_after_perfect: 4
-    figures: [network, roc]
+    figures: [roc]
 
   # The same five on ten draws each, at the sizes that the paper's claims name.
   normal_variates_replicates:
@@ -155,19 +155,21 @@ experiments:
     inference: *random_surrogates
     samples: &heatmap_sizes {log: [250, 100000, 20]}
     sweep: {system.D: {linear: [0, 0.2, 21]}}
+    figures: [auto]
 
-  noise_scale_free:
+  noise_scale_free: &noise_with_drawing
     <<: *noise
     title: Noise on a scale-free network
     network: {name: scale_free, nodes: 30, attachments: 2}
+    figures: [auto, network]
 
   noise_erdos_renyi:
-    <<: *noise
+    <<: *noise_with_drawing
     title: Noise on an Erdős-Rényi network
     network: *erdos_renyi_30
 
   noise_small_world:
-    <<: *noise
+    <<: *noise_with_drawing
     title: Noise on a small-world network
     network: {name: watts_strogatz, nodes: 30, neighbours: 4, rewiring: 0.1}
 

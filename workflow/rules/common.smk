@@ -12,6 +12,7 @@ from mirlink.experiments.messages import ConfigError
 from mirlink.experiments.plan import NAME_PATTERN, Plan
 from mirlink.experiments.provenance import versions
 from mirlink.experiments.sources import hash_files, source_files
+from mirlink.export.network import NETWORK_FILES
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
@@ -107,6 +108,16 @@ def urgency(stage):
     return priority
 
 
+def experiments_pattern(*, recorded):
+    """A wildcard constraint for the experiments on recordings, or for the simulated ones."""
+    names = [
+        name
+        for name, experiment in plan.experiments.items()
+        if bool(experiment.recordings) == recorded
+    ]
+    return "|".join(names) or "(?!)"
+
+
 def first_network(experiment):
     key = plan.batches(experiment).first_network
     return expand(rules.network.output.networks, experiment=experiment, key=key)[0]
@@ -131,6 +142,24 @@ def scores_task(wildcards):
     return json.dumps(
         {"swept": swept, "config": plan.as_config([wildcards.experiment])}
     )
+
+
+def subject_file(wildcards):
+    return str(plan.subjects(wildcards.experiment).files[wildcards.subject])
+
+
+def for_subjects(pattern):
+    return lambda wildcards: expand(
+        pattern,
+        experiment=wildcards.experiment,
+        subject=plan.subjects(wildcards.experiment).files,
+    )
+
+
+def consensus_task(wildcards):
+    threshold = plan.experiments[wildcards.experiment].consensus
+    config = plan.as_config([wildcards.experiment])
+    return json.dumps({"threshold": threshold, "config": config})
 
 
 def provenance_task(wildcards):

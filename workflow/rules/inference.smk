@@ -31,6 +31,8 @@ rule scores:
         record="results/{experiment}/run.json",
     log:
         "results/logs/{experiment}/scores.log",
+    wildcard_constraints:
+        experiment=experiments_pattern(recorded=False),
     localrule: True
     conda:
         ENVIRONMENT

@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from mirlink.experiments import costs
@@ -65,11 +66,7 @@ class Subjects:
 def _matches(pattern: str, folders: Sequence[Path], where: str) -> dict[Path, Path]:
     """Each file's absolute path and its short one, from the first folder with any match."""
     typed = Path(pattern).expanduser()
-    fixed = (
-        next(parent for parent in typed.parents if not re.search(r"[*?[]", str(parent)))
-        if typed.name
-        else typed
-    )
+    fixed = Path(*takewhile(lambda part: not re.search(r"[*?[]", part), typed.parent.parts))
     for folder in folders:
         if (folder / typed).is_file():
             return {Path(os.path.normpath(folder / typed)): Path(typed.name)}

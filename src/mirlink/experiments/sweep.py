@@ -7,6 +7,7 @@ are the sample sizes × the inference settings. Both are plain dicts, as they tr
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, product
 from typing import Any, get_args
 
@@ -56,7 +57,7 @@ class Sweep:
                     f"{self.where}.sweep.{name}", f"put {name} beside sweep, not in it"
                 )
             if name not in names and not _is_users_parameter(name, names):
-                hint = suggestion(name, names, compare=lambda key: _like(name, key))
+                hint = suggestion(name, names, compare=partial(_like, name))
                 raise ConfigError(f"{self.where}.sweep.{name}", f"unknown parameter. {hint}")
         swept = [name for name in self.experiment.sweep if not name.startswith("inference.")]
         for name in self.experiment.redraw:
@@ -209,10 +210,8 @@ class Sweep:
 def check_options_are_used(inference: Inference, methods: set[Any], where: str) -> None:
     for key, users in USERS.items():
         if key in inference.model_fields_set and not methods & set(users):
-            raise ConfigError(
-                f"{where}.{key}",
-                f"this is an option of {' and '.join(users)}, not of {' or '.join(sorted(methods))}",
-            )
+            owners, chosen = " and ".join(users), " or ".join(sorted(methods))
+            raise ConfigError(f"{where}.{key}", f"this is an option of {owners}, not of {chosen}")
     if methods == {"paper"} and {"p_sl", "fdr"} <= inference.model_fields_set:
         raise ConfigError(where, "give p_sl, for the test as published, or fdr, but not both")
 
