@@ -16,7 +16,7 @@ DECIDED = ("holds", "holds for some draws", "does not hold")
 
 
 class Run(NamedTuple):
-    """An experiment as `Plan.describe` gives it, and its scores with early stops carried forward."""
+    """An experiment as `Plan.describe` gives it, and its scores from `read_scores`."""
 
     description: Mapping[str, Any]
     scores: pd.DataFrame
@@ -26,7 +26,7 @@ class SetUp(Strict):
     """What the paper ran: the settings it states, by their dotted names, and what it swept."""
 
     settings: dict[str, Any]
-    axes: list[str] = []
+    axes: tuple[str, ...] = ()
 
     def require(self, description: Mapping[str, Any]) -> None:
         """Raise `Undecided` unless the described experiment is this one."""
@@ -45,7 +45,7 @@ class Claim(Strict):
 
     id: str
     experiments: list[str] = Field(min_length=1)
-    p_sl: list[float] = []
+    p_sl: tuple[float, ...] = ()
     statement: str
     paper: str
     checks: list[Check] = Field(min_length=1)
@@ -70,7 +70,7 @@ class Claims(Strict):
         rows = []
         for name in self.set_ups:
             for claim in (claim for claim in self.claims if name in claim.experiments):
-                for p_sl in claim.p_sl or [None]:
+                for p_sl in claim.p_sl or (None,):
                     try:
                         found = self._measure(claim, self._scores(name, p_sl, runs))
                     except Undecided as why:

@@ -93,7 +93,7 @@ def set_rate_axis(ax: Axes) -> None:
     ax.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
 
 
-def dist_colours() -> ScalarMappable:
+def dist_colours() -> tuple[PowerNorm, ListedColormap]:
     """The one colour scale for Dist.
 
     Exactly 0 is blue. The rest darkens from yellow with the square root, so that one wrong pair
@@ -101,12 +101,12 @@ def dist_colours() -> ScalarMappable:
     """
     shades = mpl.colormaps["magma_r"](np.linspace(0.02, 0.95, 256))
     colours = ListedColormap(shades).with_extremes(under=PERFECT_COLOUR, bad=MISSING_COLOUR)
-    return ScalarMappable(PowerNorm(0.5, vmin=1e-12, vmax=MAX_DIST), colours)
+    return PowerNorm(0.5, vmin=1e-12, vmax=MAX_DIST), colours
 
 
 def add_dist_colourbar(figure: Figure, axes: Sequence[Axes], rows: int) -> None:
     bar = figure.colorbar(
-        dist_colours(),
+        ScalarMappable(*dist_colours()),
         ax=list(axes),
         extend="min",
         extendrect=True,

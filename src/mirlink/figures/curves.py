@@ -26,11 +26,7 @@ def draw_curves(panels: Sequence[tuple[str, pd.DataFrame]], x: str, by: Sequence
                 draw_band(ax, curve, x, metric, name, names.index(name))
             scale_metric_axis(ax, metric, everything[metric].max())
             ax.set_ylabel(column_label(metric))
-        # A long title would otherwise push the row's plots apart.
-        axes[0].annotate(
-            panel, (0, 1.06), xycoords="axes fraction", fontweight="bold", in_layout=False
-        )
-        axes[0].set_title(" " if panel else "")
+        layout.name_row(axes[0], panel)
     set_x_axis(grid[0, 0], x, np.unique(everything[x]).tolist())
     for ax in grid[-1]:
         ax.set_xlabel(column_label(x))
@@ -61,13 +57,12 @@ def draw_points(settings: Sequence[tuple[str, pd.DataFrame]]) -> Figure:
 def draw_band(ax: Axes, rows: pd.DataFrame, x: str, metric: str, name: str, number: int) -> None:
     """The mean over replicates, in the `number`th colour, in a band between two percentiles."""
     cells = rows.groupby(x)[metric]
-    mean, colour = cells.mean(), style.PALETTE[number]
+    mean, (colour, marker) = cells.mean(), style.look(number)
     if len(rows) > len(mean):
         low, high = (cells.quantile(level) for level in BAND)
         ax.fill_between(mean.index, low, high, color=colour, alpha=0.18, linewidth=0)
     measured = rows.groupby(x)["carried"].mean() < 1
     marked = measured & (np.arange(len(mean)) % (1 + len(mean) // 30) == 0)
-    marker = style.MARKERS[number]
     ax.plot(mean, color=colour, marker=marker, markevery=marked.tolist(), label=name)
 
 

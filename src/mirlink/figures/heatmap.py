@@ -32,7 +32,7 @@ def draw_heatmaps(
     axes = layout.panel_grid(figure, len(panels), shape)
     everything = pd.concat([rows for _, rows in panels])
     across, upward = (everything[axis].drop_duplicates().sort_values() for axis in (x, y))
-    colours = dist_colours()
+    norm, colours = dist_colours()
     for ax, (name, rows) in zip(axes, panels, strict=True):
         means = rows.groupby([y, x], observed=True)[["dist", "carried"]].mean()
         dist, carried = (
@@ -40,7 +40,7 @@ def draw_heatmaps(
         )
         edges = _cell_edges(ax, "x", across), _cell_edges(ax, "y", upward)
         # As an image, a PDF shows no seams between the cells.
-        ax.pcolormesh(*edges, dist, cmap=colours.cmap, norm=colours.norm, rasterized=True)
+        ax.pcolormesh(*edges, dist, cmap=colours, norm=norm, rasterized=True)
         row, column = np.nonzero(carried.to_numpy() == 1)
         centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges]
         ax.plot(centres[0][column], centres[1][row], ".", color="white", markersize=2)

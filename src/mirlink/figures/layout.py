@@ -1,6 +1,7 @@
 """Which columns of a scores table become axes, curves and panels."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,12 +10,23 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mirlink.experiments.stopped import swept_columns
+from mirlink.experiments.score_tables import swept_columns
+from mirlink.figures import style
 from mirlink.figures.axes import method_label, value_label
 
 
-def with_test_column(scores: pd.DataFrame) -> pd.DataFrame:
-    """Add `test`, the method with its level. They form one axis, as each method has its own."""
+def prepare(scores: pd.DataFrame) -> pd.DataFrame:
+    """The table with a column `test`, and with categories that keep the order of their rows."""
+    scores = scores.assign(test=_tests(scores), carried=scores.get("carried", False))
+    for column in swept_columns(scores):
+        if not is_quantity(scores[column]):
+            names = scores[column].astype(object).fillna("none").astype(str)
+            scores[column] = pd.Categorical(names, names.unique())
+    return scores
+
+
+def _tests(scores: pd.DataFrame) -> "pd.Categorical[str]":
+    """Each row's method with its level. They form one axis, as each method has its own levels."""
     settings = scores.reindex(columns=["method", "p_sl", "fdr"])
     number = settings.groupby(list(settings), dropna=False, sort=False).ngroup()
     several_methods = settings["method"].nunique() > 1
@@ -25,8 +37,7 @@ def with_test_column(scores: pd.DataFrame) -> pd.DataFrame:
         if several_methods or not words:
             words.insert(0, method_label(method))
         labels.append(", ".join(words))
-    test = pd.Categorical.from_codes(number, pd.Index(labels))
-    return scores.assign(test=test, carried=scores.get("carried", False))
+    return pd.Categorical.from_codes(number.to_numpy(), pd.Index(labels))
 
 
 def varied_columns(scores: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -84,3 +95,34 @@ def label_outer(axes: Sequence[Axes], columns: int, x_label: str, y_label: str) 
         left, foot = place % columns == 0, place + columns >= len(axes)
         ax.set(xlabel=x_label if foot else "", ylabel=y_label if left else "")
         ax.tick_params(labelleft=left, labelbottom=foot)
+
+
+def name_row(first: Axes, name: str) -> None:
+    """Head a row of plots. As the first plot's title, a long name would push the row apart."""
+    first.annotate(name, (0, 1.06), xycoords="axes fraction", fontweight="bold", in_layout=False)
+    first.set_title(" " if name else "")
+
+
+def add_title(figure: Figure, title: str, notes: Sequence[str] = ()) -> None:
+    width = int(13 * figure.get_figwidth())
+    lines = textwrap.wrap(title, width) + textwrap.wrap("; ".join(filter(None, notes)), width)
+    if lines:
+        figure.suptitle("\n".join(lines), size=9)
+
+
+def replicate_note(scores: pd.DataFrame, wording: str) -> str:
+    replicates = scores["replicate"].nunique()
+    return wording.format(replicates) if replicates > 1 else ""
+
+
+def thin_note(shown: Sequence[Any], parts: Sequence[Any]) -> str:
+    if len(shown) == len(parts):
+        return ""
+    return f"{len(shown)} of {len(parts):,} settings are shown; scores.csv has all"
+
+
+def blank_figure(title: str) -> Figure:
+    figure = style.new_figure(style.PAGE_WIDTH, 1)
+    figure.text(0.5, 0.35, "There are no scores to draw.", ha="center")
+    add_title(figure, title)
+    return figure

@@ -9,37 +9,38 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mirlink.figures import style
+from mirlink.experiments.score_tables import swept_columns
+from mirlink.figures import layout, style
 from mirlink.figures.axes import power_label, set_log_ticks, set_rate_axis, set_x_axis
-from mirlink.figures.layout import describe, with_test_column
 
 MAX_ROWS = 6
 
 
 @style.styled()
 def plot_roc_panel(scores: pd.DataFrame, *, title: str = "") -> Figure:
-    """A row of three plots for each significance level; replicates are averaged.
-
-    The sweep may vary the sample size and the test, and nothing else.
-    """
-    scores = with_test_column(scores)
+    """A row of three plots for each significance level, or each other setting that varies."""
+    if scores.empty:
+        return layout.blank_figure(title)
+    scores = layout.prepare(scores)
     measured = scores[~scores["carried"]]
     sizes = np.unique(measured["samples"]).tolist()
-    tests = scores.groupby("test", observed=True)
+    settings = [column for column in swept_columns(scores) if scores[column].nunique() > 1]
+    parts = layout.split(scores, [*settings, "test"])
+    shown = layout.thin(parts, MAX_ROWS)
     # FPR = 0 has no place on a log axis, so it gets a shelf below the smallest possible rate.
     unlinked_pairs = max(int((scores["fp"] + scores["tn"]).max()), 2)
     decades = math.ceil(math.log10(unlinked_pairs * scores["replicate"].nunique()))
 
-    figure = style.new_figure(style.PAGE_WIDTH, 0.95 + 1.8 * len(tests))
-    grid = figure.subplots(len(tests), 3, sharex="col", squeeze=False)
+    figure = style.new_figure(style.PAGE_WIDTH, 0.95 + 1.8 * len(shown))
+    grid = figure.subplots(len(shown), 3, sharex="col", squeeze=False)
     shading = LogNorm(sizes[0], max(sizes[-1], sizes[0] + 1))
-    for (test, rows), (roc, false, true) in zip(tests, grid, strict=True):
+    for (name, rows), (roc, false, true) in zip(shown, grid, strict=True):
         curve = rows.groupby("samples")[["fpr", "tpr", "carried"]].mean()
         curve = curve[curve["carried"] < 1]
         roc.plot(curve["fpr"], curve["tpr"], color=style.GREY, linewidth=0.6, zorder=1)
         points = roc.scatter(curve["fpr"], curve["tpr"], c=curve.index, norm=shading, s=14)
         roc.plot(0, 1, **_PERFECT)
-        roc.set_title(describe({"test": test}), loc="left", fontweight="bold")
+        layout.name_row(roc, name)
         _draw_false_rate(false, curve["fpr"], decades)
         true.plot(curve["tpr"], marker="o", color=style.BLUE)
         for ax in (roc, true):
@@ -47,7 +48,7 @@ def plot_roc_panel(scores: pd.DataFrame, *, title: str = "") -> Figure:
             ax.set_ylabel("TPR")
         for ax in (false, true):
             set_x_axis(ax, "samples", sizes)
-            if rows["carried"].any() and curve.index[-1] < scores["samples"].max():
+            if rows["carried"].any() and len(curve) < rows["samples"].nunique():
                 ax.axvline(curve.index[-1], **_STOP)
         for ax in (roc, false, true):
             ax.grid(True)
@@ -67,7 +68,8 @@ def plot_roc_panel(scores: pd.DataFrame, *, title: str = "") -> Figure:
     if scores["carried"].any():
         keys.append(Line2D([], [], label="sweep stopped", **_STOP))
     figure.legend(handles=keys, loc="lower right", ncols=3, borderaxespad=1.5)
-    figure.suptitle(title)
+    notes = [layout.replicate_note(scores, "mean of {} replicates"), layout.thin_note(shown, parts)]
+    layout.add_title(figure, title, notes)
     return figure
 
 

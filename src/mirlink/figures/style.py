@@ -11,6 +11,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -28,7 +29,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
     "axes.axisbelow": True,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
     "grid.color": "#E6E6E6",
@@ -54,6 +55,12 @@ def styled() -> Iterator[None]:
     """Apply the project's style, as ``with styled():`` or as the decorator ``@styled()``."""
     with mpl.rc_context(_SETTINGS):
         yield
+
+
+def look(number: int) -> tuple[str, str]:
+    """The colour and the marker of a figure's `number`th curve."""
+    rounds, place = divmod(number, len(PALETTE))
+    return PALETTE[place], MARKERS[(place + rounds) % len(MARKERS)]
 
 
 def new_figure(width: float, height: float) -> Figure:

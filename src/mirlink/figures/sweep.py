@@ -1,12 +1,11 @@
 """The figure that fits a sweep, chosen from the shape of its scores."""
 
 import math
-import textwrap
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mirlink.experiments.stopped import swept_columns
+from mirlink.experiments.score_tables import swept_columns
 from mirlink.figures import layout, style
 from mirlink.figures.curves import draw_curves, draw_points
 from mirlink.figures.heatmap import draw_heatmaps
@@ -25,15 +24,8 @@ def plot_sweep(scores: pd.DataFrame, *, title: str = "") -> Figure:
     becomes panels. A note under the title says what is fixed, averaged or left out.
     """
     if scores.empty:
-        figure = style.new_figure(style.PAGE_WIDTH, 1)
-        figure.text(0.5, 0.35, "No cell of this experiment has a score.", ha="center")
-        figure.suptitle(title)
-        return figure
-    scores = layout.with_test_column(scores)
-    for column in swept_columns(scores):
-        if not layout.is_quantity(scores[column]):
-            names = scores[column].fillna("none").astype(str)
-            scores[column] = pd.Categorical(names, names.unique())
+        return layout.blank_figure(title)
+    scores = layout.prepare(scores)
     numeric, categorical = layout.varied_columns(scores)
     varied = numeric + categorical
     counts = {column: scores[column].nunique() for column in varied}
@@ -61,15 +53,13 @@ def plot_sweep(scores: pd.DataFrame, *, title: str = "") -> Figure:
         spread, stopped = "mean of {} replicates", "dotted, and counted as perfect"
 
     fixed = [c for c in ("test", "samples", *swept_columns(scores)) if c not in varied]
-    notes = [layout.describe({column: scores[column].iloc[0] for column in fixed})]
-    if (replicates := scores["replicate"].nunique()) > 1:
-        notes.append(spread.format(replicates))
-    if scores["carried"].any():
-        notes.append(f"sizes after an early stop are {stopped}")
-    if len(shown) < len(parts):
-        notes.append(f"{len(shown)} of {len(parts):,} settings are shown; scores.csv has all")
-    note = textwrap.fill("; ".join(filter(None, notes)), int(13 * figure.get_figwidth()))
-    figure.suptitle("\n".join(filter(None, [title, note])), size=9)
+    notes = [
+        layout.describe({column: scores[column].iloc[0] for column in fixed}),
+        layout.replicate_note(scores, spread),
+        f"sizes after an early stop are {stopped}" if scores["carried"].any() else "",
+        layout.thin_note(shown, parts),
+    ]
+    layout.add_title(figure, title, notes)
     return figure
 
 

@@ -1,8 +1,18 @@
-"""Reading the scores of sweeps that stopped early."""
+"""Reading an experiment's scores back, for figures and claims."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
+
+_RUN_COLUMNS = ["replicate", "method", "p_sl", "fdr"]
+
+
+def read_scores(path: str | Path, description: Mapping[str, Any]) -> pd.DataFrame:
+    """The cells that have a score, with those after an early stop. `Plan.describe` describes."""
+    scores = pd.read_csv(path, float_precision="round_trip").dropna(subset="dist")
+    return carry_forward(scores, description["samples"], description["stop_after_perfect"])
 
 
 def swept_columns(scores: pd.DataFrame) -> list[str]:
@@ -32,6 +42,3 @@ def carry_forward(
         return scores
     carried = scores.loc[rows].assign(samples=sizes, carried=True)
     return pd.concat([scores, carried], ignore_index=True)
-
-
-_RUN_COLUMNS = ["replicate", "method", "p_sl", "fdr"]

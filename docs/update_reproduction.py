@@ -1,0 +1,70 @@
+"""Copy a finished run's figures and claims into the manual.
+
+python docs/update_reproduction.py results
+"""
+
+import argparse
+import re
+from pathlib import Path
+
+import pandas as pd
+from PIL import Image
+
+from mirlink.experiments.claims import DECIDED, headline
+
+WIDEST = 1000
+COLOURS = 128
+_TABLE = re.compile(r"(?<=<!-- claims -->\n).*(?=<!-- /claims -->)", re.DOTALL)
+
+
+def update(results: Path, docs: Path) -> None:
+    """Rewrite the claims table of reproduction.md, and each figure that a page of `docs` shows."""
+    claims = pd.read_csv(results / "claims.csv", dtype=str, keep_default_na=False)
+    if not claims["verdict"].isin(DECIDED).all():
+        raise ValueError(f"{results} is not a run of the whole paper ({headline(claims)})")
+    page = docs / "reproduction.md"
+    text, tables = _TABLE.subn(lambda _: _markdown(claims), page.read_text(encoding="utf-8"))
+    if not tables:
+        raise ValueError(f"{page} has lost the markers around its claims table")
+    page.write_text(text, encoding="utf-8")
+
+    manual = "".join(path.read_text(encoding="utf-8") for path in docs.glob("*.md"))
+    for source in sorted(results.glob("figures/*.png")):
+        if f"figures/{source.name}" in manual:
+            _shrink(source, docs / "figures" / source.name)
+
+
+def _markdown(claims: pd.DataFrame) -> str:
+    lines = [f"Of {len(claims)} verdicts, {headline(claims)}."]
+    for name, rows in claims.groupby("experiment", sort=False):
+        lines += [
+            "",
+            f"`{name}`",
+            "",
+            "| Statement | p_sl | Paper | Ours | Verdict |",
+            "|---" * 5 + "|",
+        ]
+        for _, row in rows.iterrows():
+            verdict = row.verdict if row.verdict == DECIDED[0] else f"**{row.verdict}**"
+            lines.append(
+                f"| {row.statement} | {row.p_sl or 'all'} | {row.paper} | {row.ours} | {verdict} |"
+            )
+    return "\n".join(lines) + "\n"
+
+
+def _shrink(source: Path, target: Path) -> None:
+    with Image.open(source) as original:
+        image = original.convert("RGB")
+    image.thumbnail((WIDEST, 2 * WIDEST), Image.Resampling.LANCZOS)
+    target.parent.mkdir(exist_ok=True)
+    # Unlike the default, this method keeps rare colours, such as those of a colour bar's ends.
+    image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1000).save(target, optimize=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("results", type=Path, help="the results folder of a run of the whole paper")
+    try:
+        update(parser.parse_args().results, Path(__file__).parent)
+    except (OSError, ValueError) as error:
+        parser.error(str(error))

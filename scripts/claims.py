@@ -1,0 +1,28 @@
+"""Judge the paper's claims on the scores of this run."""
+
+from pathlib import Path
+from typing import Any
+
+from mirlink.experiments.claims import Run, headline, load_claims
+from mirlink.experiments.job import run_job
+from mirlink.experiments.score_tables import read_scores
+from mirlink.experiments.storage import atomic
+
+CLAIMS = Path(__file__).resolve().parents[1] / "config" / "claims.yaml"
+
+
+def main(task: dict[str, Any], table: str, *scores: str) -> None:
+    claims = load_claims(CLAIMS)
+    runs = {
+        description["name"]: Run(description, read_scores(path, description))
+        for description, path in zip(task["experiments"], scores, strict=True)
+        if description["name"] in claims.set_ups
+    }
+    verdicts = claims.judge(runs)
+    with atomic(table) as partial:
+        verdicts.to_csv(partial, index=False, lineterminator="\n")
+    print(headline(verdicts))
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,28 @@
+# One job draws all the figures of an experiment, since starting Matplotlib costs more than most
+# figures do. A rule's outputs are fixed, so there is a rule for each set of figures in use.
+for kinds, names in experiments_by_figures().items():
+
+    rule:
+        name:
+            "_".join(["figures", *kinds])
+        input:
+            unpack(figure_inputs),
+        output:
+            **figure_outputs("{experiment}", kinds, category="Figures"),
+        log:
+            "results/logs/{experiment}/figures.log",
+        wildcard_constraints:
+            experiment="|".join(names),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=memory(1000),
+            runtime=minutes(5),
+        params:
+            run=launch("figures.py"),
+            task=figures_task,
+            script=source_hash("mirlink.figures.experiment", script="figures.py"),
+        shell:
+            "{params.run} {input:q} {output:q} <<< {params.task:q} > {log:q}"
