@@ -25,7 +25,7 @@ def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
     with file.open("rb") as stream:
         single = stream.read(len(npy.MAGIC_PREFIX)) == npy.MAGIC_PREFIX
     if single:
-        tree = {"array": _variable(partial(file.open, "rb"), file.stat().st_size)}
+        tree = {"array": _variable(lambda: file.open("rb"), file.stat().st_size)}
         return table_from_variables(tree, options, remarks, matlab=False)
     with zipfile.ZipFile(file) as archive:
         tree = {

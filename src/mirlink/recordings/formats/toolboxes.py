@@ -12,7 +12,7 @@ from mirlink.recordings.wording import counted
 def is_toolbox_structure(value: Any) -> bool:
     if not isinstance(value, dict):
         return False
-    fieldtrip = "label" in value and ("trial" in value or "avg" in value)
+    fieldtrip = "label" in value and bool({"trial", "avg", "dimord"} & value.keys())
     return fieldtrip or {"data", "nbchan", "chanlocs"} <= value.keys()
 
 
@@ -45,6 +45,9 @@ def _as_list(value: Any) -> list[Any]:
 
 def _fieldtrip_trials(structure: dict[str, Any]) -> list[Any]:
     """Raw data keep a matrix for each trial; time-locked data keep trials × channels × time."""
+    layout = str(structure.get("dimord", "chan_time"))
+    if not layout.endswith("chan_time"):
+        raise ValueError(f"its FieldTrip data are laid out as {layout}, not as channels by time")
     stored = _as_list(structure.get("trial", structure.get("avg")))
     if not stored or not all(map(is_numeric, stored)):
         raise ValueError("its FieldTrip trials are empty or are not real numbers")

@@ -142,7 +142,7 @@ def _described(value: Any) -> str:
     if isinstance(value, Stored) and value.refusal:
         return value.refusal
     if not hasattr(value, "shape"):
-        return {str: "text", list: "a list", dict: "a structure"}.get(type(value), "an object")
+        return {"str": "text", "list": "a list"}.get(type(value).__name__, "a structure")
     if value.dtype.kind == "c":
         return "complex; save its amplitude, phase or real part"
     if 0 in value.shape:

@@ -4,8 +4,9 @@ import numpy as np
 
 from mirlink.recordings import limits
 from mirlink.recordings.grids.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Kinds
-from mirlink.recordings.grids.grid import Grid, commonest
+from mirlink.recordings.grids.grid import Grid, commonest, spread
 from mirlink.recordings.grids.header import Header
+from mirlink.recordings.series.vocabulary import says_time
 from mirlink.recordings.table import Column, Flags, Indices, Remarks, Table
 from mirlink.recordings.wording import counted, listed, quoted
 
@@ -83,9 +84,25 @@ def _sample_rows(
             f"Passed over text within the table ({grid.where(remarks_in_body)}), such as "
             f"{quoted(grid.excerpt(remarks_in_body[0]))}, and joined the rows on either side."
         )
+    padded = blank & (grid.lengths[span] == length)
+    if padded.any() and _are_lost_samples(grid, span[padded], span[valued], header):
+        remarks.note(f"Rows of empty cells ({grid.where(span[padded])}) were kept as gaps.")
+        samples, blank = samples | padded, blank & ~padded
     if blank.any():
         _report_blanks(grid, span[blank], span[samples], remarks)
     return span[samples], repeats
+
+
+def _are_lost_samples(grid: Grid, empty: Indices, rows: Indices, header: Header) -> bool:
+    """Rows of empty cells are spacing, unless they come in runs or the table is full of holes.
+
+    In a table with a time column they are always spacing: a lost sample would keep its time.
+    """
+    _, kinds = grid.matrix(spread(rows, 1000), commonest(grid.lengths[rows]))
+    if (kinds == DATE).any() or any(map(says_time, header.names)):
+        return False
+    holes = (kinds == EMPTY)[:, (kinds == NUMBER).any(axis=0)]
+    return bool(holes.any(axis=0).all() or (empty[3:] - empty[:-3] == 3).any())
 
 
 def _report_blanks(grid: Grid, blanks: Indices, rows: Indices, remarks: Remarks) -> None:

@@ -156,8 +156,14 @@ class Grid:
 
     def transposed(self, rows: Indices) -> Grid:
         width = int(self.lengths[rows].max())
-        numbers, kinds = (part.T.ravel() for part in self.matrix(rows, width))
+        numbers, kinds = self.matrix(rows, width)
+        # R and pandas write no cell above the row labels, so their first row is one short.
+        shift = np.zeros(len(rows), np.intp)
+        if self.lengths[rows[0]] == width - 1 and kinds[0, 0] != TEXT == kinds[-1, 0]:
+            numbers[0], kinds[0], shift[0] = np.roll(numbers[0], 1), np.roll(kinds[0], 1), 1
+        numbers, kinds = numbers.T.ravel(), kinds.T.ravel()
         columns, among_rows = np.divmod(np.flatnonzero(kinds >= DATE), len(rows))
+        columns -= shift[among_rows]
         texts = self.text_at(rows[among_rows], columns, np.ones(len(columns), bool))
         return Grid(np.arange(width + 1) * len(rows), numbers, kinds, texts, unit="column")
 

@@ -40,6 +40,7 @@ def find_header(
     found = _worded_rows(grid, first, profile, top)
     if found:
         return _combined(grid, found, profile, remarks)
+    _refuse_commas_in_two_roles(grid, rows, width, top)
     if options.header or holds_numeric_names(grid, first, rows[1:], width):
         names = grid.cells(first)
         if not options.header:
@@ -53,6 +54,20 @@ def find_header(
         return header
     remarks.note("There is no header, so the series are numbered; --header makes one of row 1.")
     return Header([], [])
+
+
+def _refuse_commas_in_two_roles(grid: Grid, rows: Indices, width: int, top: int) -> None:
+    """Under "a,b", the row "1,5,2,5" is two numbers, and no rule tells which fields pair up."""
+    above = rows[0] - 1
+    if above < top or grid.spaced or grid.comments[above]:
+        return
+    names = grid.word_counts[above]
+    numbers = grid.matrix(spread(rows, 50), width)[0]
+    if 1 < names == grid.lengths[above] and width == 2 * names and not np.nansum(numbers % 1):
+        raise ValueError(
+            f"the header has {names} names but the rows have {width} fields. If commas are both "
+            "separator and decimal mark, save the file again with semicolons; else give --no-header"
+        )
 
 
 def holds_numeric_names(grid: Grid, row: int, below: Indices, width: int) -> bool:
@@ -93,7 +108,7 @@ def _worded_rows(grid: Grid, first: int, profile: Kinds, top: int) -> dict[int, 
             continue
         if grid.comments[row] and (len(cells) < 2 or _PROSE.search(" ".join(cells))):
             continue
-        if grid.comments[row]:
+        if grid.comments[row] and not cells[1].startswith(cells[0][0]):
             cells = [re.sub(r"^#+\s*(?=\S)|^%+(?=\w)", "", cells[0]), *cells[1:]]
         names = _fitted(grid, row, cells, profile)
         filled = sum(bool(names[column]) for column in valued if column < len(names))

@@ -145,14 +145,10 @@ def _without_preamble(grid: Grid, rows: Indices, profile: Kinds, top: int) -> In
     valued = np.isin(profile, (NUMBER, DATE)).sum()
 
     def under_header(row: int) -> bool:
-        above = [r for r in range(max(top, row - 3), row) if not grid.blanks[r]]
-        return bool(above) and (
-            _is_all_missing(grid, above[-1], profile)
-            or (
-                not grid.comments[above[-1]]
-                and len(_misfits(grid, above[-1], profile)[0]) >= valued
-            )
-        )
+        for above in range(row - 1, max(top, row - 4) - 1, -1):
+            if grid.word_counts[above] or grid.value_counts[above]:
+                return not grid.comments[above] and len(_misfits(grid, above, profile)[0]) >= valued
+        return False
 
     for index, row in enumerate(rows[:_EDGE_ROWS]):
         wrong, fitting = _misfits(grid, row, profile)
@@ -213,9 +209,11 @@ def _is_total(grid: Grid, rows: Indices, profile: Kinds) -> bool:
 
 
 def _is_all_missing(grid: Grid, row: int, profile: Kinds) -> bool:
+    """Whether a row is a lost sample. Dashes alone are a rule, or units that there are none of."""
     kinds = grid.row_kinds(row)
-    rule = re.fullmatch(r"[- ]*---[- ]*", grid.excerpt(row))
-    return len(kinds) == len(profile) and kinds.max(initial=EMPTY) == MISSING and not rule
+    if len(kinds) != len(profile) or kinds.max(initial=EMPTY) != MISSING or DATE in profile:
+        return False
+    return bool(re.search(r"\w|\?", grid.excerpt(row)))
 
 
 def _report_skipped(grid: Grid, rows: Indices, side: str, remarks: Remarks) -> None:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from mirlink.recordings.series.vocabulary import MONTHS
 from mirlink.recordings.table import Floats, Indices, Remarks
 from mirlink.recordings.wording import counted, listed
 
@@ -14,7 +15,6 @@ _MOST_SAMPLES = 100_000  # enough to judge the shape of a series
 _USUAL_CODE = re.compile(
     r"-99+(\.9+)?|999+(\.9+)?|99\.9+|-888+|-777+|-?3276[78]|65535|-?.*e\+[23]\d"
 )
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
 def _present(values: Floats, names: list[str]) -> Iterator[tuple[str, Floats]]:
@@ -69,7 +69,7 @@ def flag_series(values: Floats, names: list[str], starts: Indices, remarks: Rema
     _flag_gaps(values, names, remarks)
     _flag_copies(values, names, remarks)
     _flag_shapes(values, names, starts, remarks)
-    if set(_MONTHS) <= {name[:3].lower() for name in names}:
+    if set(MONTHS) <= {name[:3].lower() for name in names}:
         remarks.warn(
             "The columns are the twelve months, so this looks like one series folded by year, "
             "not like several series recorded together."

@@ -26,7 +26,9 @@ def build_clock(
     columns: list[Column], parts: dict[str, Column], options: ReadOptions, remarks: Remarks
 ) -> Clock | None:
     """Prefer dates to plain numbers, and add the time of day where it stands apart."""
-    dates, within_day, numeric = [], [], []
+    dates: list[Clock] = []
+    within_day: list[Clock] = []
+    numeric: list[Clock] = []
     for column in columns:
         clock = _from_column(column, options, remarks)
         if clock is None or np.isfinite(clock.times).sum() < 2:
@@ -74,13 +76,8 @@ def _from_column(column: Column, options: ReadOptions, remarks: Remarks) -> Cloc
     if np.isnan(values).all():
         return None
     low, high = np.nanmin(values), np.nanmax(values)
-    whole = not np.nansum(values % 1)
-    for scale in (1, 100):  # 20240131 and 202401
-        if whole and low * scale > 15_000_000 and high * scale < 22_000_000:
-            digits = values * scale + (scale > 1)
-            year, month, day = digits // 10_000, digits // 100 % 100, digits % 100
-            if not ((month < 1) | (month > 12) | (day < 1) | (day > 31)).any():
-                return Clock(column.name, _midnights(year, month, day), dated=True)
+    if (dates := dates_from_digits(values)) is not None:
+        return Clock(column.name, dates, dated=True)
     called_date = {"date", "datum"} & set(vocabulary.words(column.name))
     if called_date and low > 10_000 and high < 80_000:
         return Clock(column.name, np.round((values - _SPREADSHEET_1970) * DAY, 2), dated=True)
@@ -88,6 +85,20 @@ def _from_column(column: Column, options: ReadOptions, remarks: Remarks) -> Cloc
         if low / scale > 3e8 and high / scale < 4e9 and np.nanmax(values) - low > 7 * DAY * scale:
             return Clock(column.name, values / scale, dated=True)
     return Clock(column.name, values)
+
+
+def dates_from_digits(values: Floats) -> Floats | None:
+    """Seconds since 1970 for 202401, 20240131, 2024013109 and so on down to seconds."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    for pairs in range(1, 6):
+        if 1700 <= low / 100**pairs and high / 100**pairs < 2200 and not np.nansum(values % 1):
+            digits = values * 100 ** (5 - pairs) + (pairs == 1) * 100**3
+            month, day, hour, minute, second = (digits // 100**n % 100 for n in range(4, -1, -1))
+            wrong = (month < 1) | (month > 12) | (day < 1) | (day > 31)
+            if (wrong | (hour > 24) | (minute > 59) | (second > 59)).any():
+                return None
+            return _midnights(digits // 100**5, month, day) + 3600 * hour + 60 * minute + second
+    return None
 
 
 def _midnights(year: Floats, month: Floats, day: Floats) -> Floats:

@@ -40,6 +40,8 @@ def seconds_from_text(
     if _is_time_of_day(sample, column.name):
         seconds = _time_of_day(pc.extract_regex(text, rf"^(?:(?P<days>\d+) days? )?{_CLOCK}"))
         return seconds, False
+    # C's ctime puts the year after the time of day.
+    text = pc.replace_substring_regex(text, r" (\d+:[\d:.]+)(?: [A-Z]+)? (\d{4})$", r" \2 \1")
     clocked = pc.and_(
         pc.match_substring_regex(text, r":\d\d|[T _]\d\d(\.\d\d|\d{4})"),
         pc.match_substring_regex(text, _WITH_DATE),
@@ -105,7 +107,7 @@ def _days(dates: pa.Array, name: str, day_first: bool | None, remarks: Remarks) 
         parsed = pd.to_datetime(cells, format=layout, errors="coerce").to_numpy("M8[s]")
         return (parsed - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
-    either = (*_DAY_FIRST, *_MONTH_FIRST, "%y %m %d")
+    either: tuple[str, ...] = (*_DAY_FIRST, *_MONTH_FIRST, "%y %m %d")
     if day_first is not None:
         either = _DAY_FIRST if day_first else _MONTH_FIRST
     glance = tidy[:: max(1, len(tidy) // 200)]

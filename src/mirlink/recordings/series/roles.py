@@ -5,6 +5,7 @@ from enum import Enum
 import numpy as np
 
 from mirlink.recordings.series import vocabulary
+from mirlink.recordings.series.clock import dates_from_digits
 from mirlink.recordings.table import Column, Floats
 
 _GLANCE = 5000  # values looked at before a whole column is
@@ -98,7 +99,7 @@ def _by_name(column: Column) -> Role:
         return Role.TRIAL
     if column.kind == "text":
         return Role.TIME if vocabulary.says_time(name) else Role.TEXT
-    if vocabulary.says_time(name):
+    if vocabulary.says_time(name) or _spells_dates(column.values):
         return Role.TIME
     if vocabulary.is_time_name(name):
         values = _present(column.values, None)
@@ -115,6 +116,14 @@ def _by_name(column: Column) -> Role:
         if resting or len(np.unique(values)) <= (min(32, len(values) / 3) if _whole(values) else 4):
             return Role.MARKER
     return Role.SERIES
+
+
+def _spells_dates(values: Floats) -> bool:
+    """Whether numbers are dates in a row, written as 20240131 or 202401."""
+    start = values[:_GLANCE]
+    if len(start) < 10 or not start[0] > 150_000 or not _whole(start):
+        return False
+    return dates_from_digits(start) is not None and _one_way(start) >= 0.95
 
 
 def _is_piecewise_constant(values: Floats) -> bool:
@@ -155,7 +164,9 @@ def _calendar_parts(columns: list[Column]) -> dict[str, Column]:
     parts: dict[str, Column] = {}
     unnamed = iter(("year", "month", "day", "hour", "minute"))
     for position, column in enumerate(columns):
-        if column.kind != "number":
+        if column.kind == "text" and "month" not in parts and _number_the_months(column):
+            parts["month"] = column
+        if column.kind != "number" or parts.get("month") is column:
             continue
         word = " ".join(vocabulary.words(column.name))
         if column.named and not any(map(str.isdecimal, column.name)):
@@ -172,6 +183,19 @@ def _calendar_parts(columns: list[Column]) -> dict[str, Column]:
     if "year" not in parts:
         return {part: c for part, c in parts.items() if np.ptp(_present(c.values, None))}
     return parts
+
+
+def _number_the_months(column: Column) -> bool:
+    """Turn a column of month names into their numbers, if that is what it holds."""
+    if str(column.text[0].as_py())[:3].lower() not in vocabulary.MONTHS:
+        return False
+    encoded = column.text.fill_null("").dictionary_encode()
+    names = [name[:3].lower() for name in encoded.dictionary.to_pylist()]
+    if not set(names) <= set(vocabulary.MONTHS):
+        return False
+    numbers = np.array([vocabulary.MONTHS.index(name) + 1.0 for name in names])
+    column.kind, column.text, column.values = "number", None, numbers[encoded.indices.to_numpy()]
+    return True
 
 
 def _fits_part(column: Column, part: str, *, spelled_out: bool) -> bool:

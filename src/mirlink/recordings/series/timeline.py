@@ -22,12 +22,11 @@ def arrange(
     order: Indices | slice = slice(None)
     moves = _moves(times, starts)
     if (moves < 0).sum() > 2 * (moves > 0).sum():
-        trial = np.searchsorted(starts, np.arange(len(times)), side="right")
-        order = (
-            np.lexsort((-np.arange(len(times)), trial))
-            if len(starts) > 1
-            else slice(None, None, -1)
-        )
+        if (np.diff(times)[starts[1:] - 1] < 0).all():  # the trials are newest first too
+            order, starts = slice(None, None, -1), np.r_[0, len(times) - starts[:0:-1]]
+        else:
+            trial = np.searchsorted(starts, np.arange(len(times)), side="right")
+            order = np.lexsort((-np.arange(len(times)), trial))
         times = times[order]
         moves = _moves(times, starts)
         remarks.note(f"The newest row came first, by {clock.name}; rows were put in time order.")
@@ -171,5 +170,5 @@ def _span(length: float, clock: Clock) -> str:
         return "a month"
     for unit, seconds in (("day", DAY), ("hour", 3600), ("minute", 60)):
         if length >= seconds:
-            return f"{length / seconds:.4g} {unit}{'s' * (length > seconds)}"
+            return f"{length / seconds:.4g} {unit}{'s' if length > seconds else ''}"
     return f"{length:.4g} s"

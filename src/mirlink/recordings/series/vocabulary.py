@@ -29,6 +29,7 @@ _SERIES_KEY = {
     *("ticker", "symbol", "stock", "asset", "name", "station", "site", "sensor", "channel"),
     *("electrode", "node", "roi", "region", "country", "city", "variable", "series", "device"),
 }
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # Each part of a date or time: its spellings, and the range of its values.
 CALENDAR_PARTS = {
     "year": ({"year", "yr", "yyyy", "yy", "jahr", "año", "ano", "année", "annee"}, 0, 9999),

@@ -1,0 +1,48 @@
+import json
+
+import pytest
+
+from mirlink.cli import main
+from mirlink.cli.reading import _OPTIONS
+from mirlink.recordings.options import ReadOptions
+
+
+@pytest.fixture
+def inspect(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main(["inspect", *map(str, arguments)])
+        return stopped.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+def test_json_is_all_that_is_printed(frame, save, inspect):
+    frame.iloc[4, 1] = -999
+    path = save(frame.assign(flat=1))
+    status, out, _ = inspect(path, "--json", "--missing", "-999", "--exclude", "gamma")
+    summary = json.loads(out)
+    assert status == 0
+    assert (summary["samples"], summary["nodes"], summary["names"]) == (60, 2, ["Zürich", "beta"])
+    assert summary["series"][1]["missing"] == 1
+    assert summary["series"][1]["mean"] == pytest.approx(frame.beta.drop(4).mean())
+    assert {"name": "flat", "reason": "constant"} in summary["left_out"]
+
+
+def test_names_stay_text_on_the_terminal(frame, save, inspect):
+    frame.columns = ["[/bold]", "\x1b[2Jx", ":smile:"]
+    status, out, _ = inspect(save(frame.assign(**{"[red]\x07": 1})))
+    assert status == 0
+    assert all(name in out for name in ("[/bold]", r"\x1b[2Jx", ":smile:", r"[red]\x07: constant"))
+    assert not {"\x1b", "\x07"} & set(out)
+
+
+@pytest.mark.parametrize("arguments", [["--subsample", "0"], ["--columns", "delta"]])
+def test_a_mistake_is_one_message(frame, save, inspect, arguments):
+    status, out, error = inspect(save(frame), "--json", *arguments)
+    assert (status, out) == (2, "")
+    assert arguments[1] in error or "subsample" in error
+
+
+def test_every_reading_option_is_on_the_command_line():
+    assert list(_OPTIONS) == list(ReadOptions.model_fields)

@@ -1,0 +1,107 @@
+"""The options that choose and transform series, and the flags on what was read."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mirlink import read
+from recording_checks import assert_reads_as, said, trial_lengths
+
+
+@pytest.mark.parametrize(
+    ("options", "names"),
+    [
+        ({"columns": ["gamma", "beta"]}, ["gamma", "beta"]),
+        ({"columns": "BETA, gamma"}, ["beta", "gamma"]),
+        ({"columns": "*a"}, ["beta", "gamma"]),
+        ({"columns": "1-2"}, ["Zürich", "beta"]),
+        ({"exclude": 2}, ["Zürich", "gamma"]),
+        ({"columns": "*", "exclude": "g*"}, ["Zürich", "beta"]),
+    ],
+)
+def test_choosing_columns(frame, save, options, names):
+    recording = read(save(frame), **options)
+    assert_reads_as(recording, frame[names])
+    assert {entry.name for entry in recording.left_out} == set(frame) - set(names)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"columns": "delta"}, "no column 'delta', only Zürich, beta and gamma"),
+        ({"exclude": "*"}, "no column is a series"),
+        ({"log_returns": True}, "positive values"),
+        ({"log_returns": True, "difference": True}, "not both"),
+        ({"subsample": 0}, "subsample"),
+        ({"subsample": 10**30}, "fewer than 2 samples"),
+        ({"trial_column": "beta"}, "cannot number trials"),
+        ({"encoding": "rot13"}, "not a known text encoding"),
+        ({"colums": "a"}, "no such reading option"),
+        ({"skip_rows": 99}, "empty after"),
+    ],
+)
+def test_options_that_do_not_fit_are_refused(frame, save, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(save(frame), **options)
+
+
+def test_an_option_without_use_is_pointed_out(frame, save):
+    assert "no use for --rate" in said(read(save(frame), rate=100))
+
+
+def test_differences_stop_at_trials_and_gaps(frame, save):
+    frame.iloc[10, 1] = np.nan
+    recording = read(save(frame), trial_length=25, difference=True)
+    assert_reads_as(recording, frame.groupby(frame.index // 25).diff().drop(index=[0, 25, 50]))
+    assert trial_lengths(recording) == [24, 24, 9]
+    assert "last trial has 10" in said(recording)
+
+
+def test_subsampling_starts_anew_in_each_trial_and_precedes_returns(frame, save):
+    prices = frame.abs() + 1
+    recording = read(save(prices), trial_length=20, subsample=3, log_returns=True)
+    for trial, start in zip(recording.trials, (0, 20, 40), strict=True):
+        kept = prices.to_numpy()[start : start + 20 : 3]
+        np.testing.assert_allclose(trial, np.log(kept[1:] / kept[:-1]))
+
+
+@pytest.mark.parametrize("code", [-999, -99.9, 9999, -200, 1e20])
+def test_a_missing_value_code_is_flagged_until_it_is_named(frame, save, code):
+    frame.iloc[[3, 9, 40], 1] = code
+    assert f"--missing={code:.7g}" in said(read(save(frame)))
+    recording = read(save(frame), missing=code)
+    assert_reads_as(recording, frame.replace(code, np.nan))
+    assert "--missing" not in said(recording)
+
+
+def test_dry_days_and_small_counts_are_no_codes(save):
+    random = np.random.default_rng(0)
+    rain = random.exponential(5, 500).round(1) * (random.random(500) < 0.3)
+    assert read(save(pd.DataFrame({"rain": rain, "spikes": random.poisson(1, 500)}))).warnings == ()
+
+
+def test_constant_and_empty_series_are_set_aside(frame, save):
+    recording = read(save(frame.assign(flat=2.5, void=np.nan)))
+    assert_reads_as(recording, frame)
+    assert dict(recording.left_out) == {"flat": "constant", "void": "empty"}
+    assert len(recording.warnings) == 2
+
+
+def test_copies_are_flagged(frame, save):
+    recording = read(save(frame.assign(same=frame.beta, scaled=32 - 1.8 * frame.gamma)))
+    assert "beta = same and gamma = scaled" in said(recording)
+
+
+def test_trends_are_flagged_and_oscillations_are_not(save):
+    noise = np.random.default_rng(0).normal(size=(3, 2000))
+    steps = np.arange(2000)
+    table = {"walk": noise[0].cumsum(), "drift": noise[1] + steps / 400, "wave": np.sin(steps / 10)}
+    path = save(pd.DataFrame(table | {"noise": noise[2]}))
+    assert "Trends: walk and drift drift" in said(read(path))
+    assert read(path, difference=True).warnings == ()
+
+
+def test_a_recording_serves_as_an_array_or_a_frame(frame, save):
+    recording = read(save(frame))
+    np.testing.assert_array_equal(np.asarray(recording), frame)
+    pd.testing.assert_frame_equal(recording.to_frame(), frame)
