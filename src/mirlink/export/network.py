@@ -36,7 +36,7 @@ def write_network(network: Network, folder: Path) -> None:
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """A CSV file in which no text is a formula."""
     guarded = {
-        column: table[column].map({text: _cell(text) for text in table[column].unique()})
+        str(column): table[column].map({text: _cell(text) for text in table[column].unique()})
         for column in table.select_dtypes(exclude=["number", "bool"])
     }
     table.assign(**guarded).to_csv(path, index=False, lineterminator="\n")

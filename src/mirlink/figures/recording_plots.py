@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -59,7 +59,11 @@ def rate_matrix_figure(network: Network) -> Figure:
     dot = min(0.42 * cell, 7) ** 2
     ax.scatter(columns + 1, rows + 1, s=dot, c=VERMILION, edgecolors="white", linewidths=0.4)
     labels, fonts = drawable_labels(network.names)
-    text = {"fontsize": min(0.9 * cell, 9), "fontfamily": fonts, "parse_math": False}
+    text: dict[str, Any] = {
+        "fontsize": min(0.9 * cell, 9),
+        "fontfamily": fonts,
+        "parse_math": False,
+    }
     ax.set_xticks(range(1, nodes + 1), labels, rotation=90, **text)
     ax.set_yticks(range(1, nodes + 1), labels, **text)
     ax.tick_params(length=0)

@@ -81,11 +81,12 @@ def lay_out(
     names = [short_label(node) for node in graph] if labels is None else list(labels)
     names = names if len(names) <= MOST_LABELS else []
     font_size, boxes = _label_sizes(names, len(index), width * height)
-    isolated = ~np.isin(np.arange(len(index)), ends)
+    isolated = np.array([not graph[node] for node in graph], dtype=bool)
+    shelved = ~np.isin(np.arange(len(index)), ends)
     centres = np.zeros((len(index), 2))
-    centres[isolated], floor = _shelve(boxes[isolated], width)
+    centres[shelved], floor = _shelve(boxes[shelved], width)
     if len(ends):
-        linked = np.flatnonzero(~isolated)
+        linked = np.flatnonzero(~shelved)
         pairs = np.searchsorted(linked, ends)
         points = _minimise_stress(pairs, 1.6 - 0.7 * strengths, len(linked))
         points = points[:, ::-1] if height - floor > width else points
@@ -193,6 +194,10 @@ def _spread(
     """Stretch the points over the rectangle, then push boxes off links and off each other."""
     low, high = corner + boxes / 2 + 2, far_corner - boxes / 2 - 2
     extent = np.maximum(np.ptp(points, axis=0), 1e-9)
+    # Moving toward even ranks opens a crowded core, at the cost of the tails' spare room.
+    ranks = points.argsort(axis=0).argsort(axis=0) / (len(points) - 1)
+    evenness = float(np.clip((len(points) - 20) / 60, 0, 0.6))
+    points = (1 - evenness) * (points - points.min(axis=0)) + evenness * ranks * extent
     room = np.maximum(high.min(axis=0) - low.max(axis=0), 1)
     # A chain stays nearly a line: one axis is not stretched far more than the other.
     stretch = np.minimum(room / extent, 2.5 * (room / extent).min())

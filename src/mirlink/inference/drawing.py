@@ -35,7 +35,7 @@ def draw_graph(graph: nx.Graph, *, ax: Axes | None = None) -> Axes:
             (0.01, 0.01, 0.98, 0.98)
         )
     labels, fonts = drawable_labels(graph)
-    width, height = ax.bbox.size * POINTS_PER_INCH / ax.figure.dpi
+    width, height = np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
     diagram = lay_out(graph, width, height, labels)
 
     colours = np.column_stack([np.tile(_LINK, (len(diagram.ends), 1)), diagram.strengths])

@@ -46,7 +46,7 @@ def read_network(
         symmetrise: Whether a directed matrix is accepted.
     """
     try:
-        rows = _read_rows(Path(path))
+        rows = _read_rows(Path(path), [*(names or ()), *ignore])
         matrix = _as_matrix(rows)
         if matrix is None:
             labels, links = _edge_list(rows)
@@ -57,7 +57,7 @@ def read_network(
         raise ValueError(f"network file {path}: {error}") from error
 
 
-def _read_rows(path: Path) -> Rows:
+def _read_rows(path: Path, known: Collection[str]) -> Rows:
     with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
         raw = file.read(_MAX_BYTES + 1)
     if len(raw) > _MAX_BYTES:
@@ -69,23 +69,26 @@ def _read_rows(path: Path) -> Rows:
         if array.dtype.kind == "U":
             return array.tolist()
         return [[f"{value:.17g}" for value in row] for row in array.tolist()]
-    text = _decode(raw)
-    lines = [line for line in io.StringIO(text, newline="") if line.strip()]
-    first = next((line for line in lines if not line.startswith(("#", "%"))), None)
-    if first is None:
+    # A known name such as "#1" or "% change" begins no comment.
+    marked = "|".join(re.escape(name) for name in known if name.startswith(("#", "%")))
+    comment = re.compile(rf"(?!({marked})([\s,;]|$))[#%]" if marked else "[#%]")
+    text = io.StringIO(_decode(raw), newline="")
+    lines = [line for line in text if line.strip() and not comment.match(line)]
+    if not lines:
         raise ValueError("it is empty")
-    unquoted = re.sub(r'"[^"]*"', "", first)
-    separator = next((mark for mark in "\t;," if mark in unquoted), " ")
-    # A comment is told from a name such as "#1" or "% change" by what the row holds.
-    lines = [line for line in lines[lines.index(first) :] if not _is_comment(line, separator)]
+    separator = _separator(lines[0])
     if separator == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     return [row for row in rows if any(row)]
 
 
-def _is_comment(line: str, separator: str) -> bool:
-    return line.startswith(("#", "%")) and (separator == " " or separator not in line)
+def _separator(first_line: str) -> str:
+    # A labelled matrix begins with its empty corner.
+    if first_line[0] in ",;":
+        return first_line[0]
+    unquoted = re.sub(r'"[^"]*"', "", first_line)
+    return next((mark for mark in "\t;," if mark in unquoted), " ")
 
 
 def _decode(raw: bytes) -> str:
@@ -123,17 +126,20 @@ def _as_matrix(rows: Rows) -> tuple[Floats, list[str] | None] | None:
     if not rows:
         raise ValueError("it is empty")
     header, body = rows[0], rows[1:]
+    if _has_titles(rows):
+        return None
     row_names = [row[0] for row in body]
+    readings: list[tuple[Rows, list[str] | None]] = [(rows, None)]
     if row_names in (header[1:], header):
-        values = _numbers([row[1:] for row in body])
-        if values is not None and (len(values) > 2 or values[0, 0] == values[1, 1] == 0):
-            return values, row_names
-    for values, labels in ((_numbers(rows), None), (_numbers(body), header)):
-        if values is None or (labels is not None and len(labels) != len(values)):
+        readings.append(([row[1:] for row in body], row_names))
+    if len(header) == len(body):
+        readings.append((body, header))
+    for cells, labels in readings:
+        values = _numbers(cells)
+        if values is None:
             continue
-        # Two or three rows of as many numbers could be an edge list too.
-        small_matrix = not values.diagonal().any() or np.isin(values, (0, 1)).all()
-        if not _has_titles(rows) and (len(values) > 3 or small_matrix):
+        # Rows of two or three cells could be an edge list too.
+        if len(rows[-1]) > 3 or not values.diagonal().any() or np.isin(values, (0, 1)).all():
             return values, labels
     return None
 
