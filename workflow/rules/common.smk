@@ -6,6 +6,7 @@ from operator import attrgetter
 from snakemake.common.configfile import load_configfile
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
+import mirlink
 from mirlink.experiments.layers import read_layer
 from mirlink.experiments.locks import clear_stale_locks
 from mirlink.experiments.messages import ConfigError
@@ -15,6 +16,7 @@ from mirlink.experiments.sources import hash_files, source_files
 from mirlink.export.network import NETWORK_FILES
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+SMALL_JOB_SECONDS = 60
 
 
 wildcard_constraints:
@@ -59,9 +61,12 @@ def launch(script):
     """
     deployment = workflow.deployment_settings
     in_conda = deployment and DeploymentMethod.CONDA in deployment.deployment_method
-    command = shlex.join(
-        ["python" if in_conda else sys.executable, str(ROOT / "scripts" / script)]
+    # The conda environment holds the dependencies, but not mirlink itself.
+    library = Path(mirlink.__file__).parents[1]
+    python = (
+        ["env", f"PYTHONPATH={library}", "python"] if in_conda else [sys.executable]
     )
+    command = shlex.join([*python, str(ROOT / "scripts" / script)])
     return lambda wildcards, threads: f"NUMBA_NUM_THREADS={threads} {command}"
 
 
@@ -96,13 +101,22 @@ def planned(stage, attribute):
     return lambda wildcards: attrgetter(attribute)(job(stage)(wildcards))
 
 
+def total_seconds(stages, wildcards):
+    return sum(job(stage)(wildcards).cost.seconds for stage in stages)
+
+
+def if_small(group, *stages):
+    """On a cluster, a job joins the group if these stages are too brief to queue for alone."""
+    return lambda wildcards: (
+        group if total_seconds(stages, wildcards) < SMALL_JOB_SECONDS else None
+    )
+
+
 def urgency(stage):
     """Inference goes first, so that few series wait on disk; then the series of long batches."""
 
     def priority(wildcards):
-        seconds = sum(
-            job(one)(wildcards).cost.seconds for one in ("series", "inference")
-        )
+        seconds = total_seconds(("series", "inference"), wildcards)
         return min(int(seconds), 10**6) + (10**7 if stage == "inference" else 1)
 
     return priority

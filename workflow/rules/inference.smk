@@ -7,6 +7,8 @@ rule inference:
     log:
         "results/logs/{experiment}/inference-{key}.log",
     priority: urgency("inference")
+    group:
+        if_small("batches", "series", "inference")
     conda:
         ENVIRONMENT
     threads: planned("inference", "cost.threads")

@@ -5,6 +5,8 @@ rule infer_recording:
         network="results/{experiment}/networks/subject-{subject}.npz",
     log:
         "results/logs/{experiment}/inference-{subject}.log",
+    group:
+        if_small("subjects", "recording")
     conda:
         ENVIRONMENT
     threads: planned("recording", "cost.threads")
@@ -33,6 +35,8 @@ rule subject_report:
         ),
     log:
         "results/logs/{experiment}/report-{subject}.log",
+    group:
+        if_small("subjects", "recording")
     conda:
         ENVIRONMENT
     threads: 1

@@ -3,6 +3,8 @@ rule network:
         networks="results/{experiment}/networks/{key}.npz",
     log:
         "results/logs/{experiment}/network-{key}.log",
+    group:
+        if_small("networks", "network")
     conda:
         ENVIRONMENT
     threads: 1
@@ -26,6 +28,8 @@ rule series:
     log:
         "results/logs/{experiment}/series-{key}.log",
     priority: urgency("series")
+    group:
+        if_small("batches", "series", "inference")
     conda:
         ENVIRONMENT
     threads: 1
@@ -49,6 +53,8 @@ rule excerpt:
         series="results/{experiment}/excerpt.npz",
     log:
         "results/logs/{experiment}/excerpt.log",
+    group:
+        if_small("excerpts", "excerpt")
     conda:
         ENVIRONMENT
     threads: 1

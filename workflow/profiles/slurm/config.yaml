@@ -16,11 +16,12 @@ default-resources:
 # On a cluster that keeps no accounting database, Snakemake waits for ever without this:
 # slurm-status-command: squeue
 
-groups:
-  series: data
-  inference: data
+# The rules put only their small jobs in these groups. This is how many go in one submission.
 group-components:
-  data: 8
+  batches: 8
+  subjects: 8
+  networks: 32
+  excerpts: 32
 
 # The members of a group run one after another, but Snakemake would ask for their CPUs, memory and
 # time as if they ran side by side. Each needs the job's only `turn`, so it asks for the largest
