@@ -65,13 +65,15 @@ def snakemake_arguments(directory: Path, options: list[str], *, quick: bool) -> 
 
 
 def _configs(directory: Path, named: list[str], *, quick: bool) -> list[Path]:
+    from mirlink.experiments.layers import read_layer
+
     configs = [Path(name) for name in named]
-    for config in configs:
-        if not config.is_file():
-            raise FileNotFoundError(f"--configfile {config}: there is no such file")
     if not configs and (directory / PROJECT_CONFIG).is_file():
         configs = [directory / PROJECT_CONFIG]
         typer.echo(f"Using the config {configs[0]}", err=True)
+    # The Snakefile checks what a config says, but never sees one that cannot be read at all.
+    for config in configs:
+        read_layer(config)
     if quick:
         configs.insert(0, ROOT / "config" / "quick.yaml")
     return [config.absolute() for config in configs]
