@@ -81,7 +81,7 @@ experiments:
   normal_variates_replicates:
     title: Correlated normal variates, replicated
     system: {name: normal_variates}
-    inference: &ten_surrogates {method: paper, p_sl: 0.1}
+    inference: *three_levels
     samples: [4000, 20000]
     replicates: 10
     batch: 10
@@ -91,7 +91,7 @@ experiments:
     title: Coupled circle maps, replicated
     system: *circle_maps
     network: {name: paper16}
-    inference: *ten_surrogates
+    inference: &ten_surrogates {method: paper, p_sl: 0.1}
     samples: [30000, 50000]
     replicates: 10
     batch: 10

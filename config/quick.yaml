@@ -16,7 +16,7 @@ experiments:
   lorenz: *single
   kuramoto: *single
 
-  normal_variates_replicates: {samples: [4000], replicates: 5}
+  normal_variates_replicates: {inference: {p_sl: 0.1}, samples: [4000], replicates: 5}
   circle_maps_replicates: &replicated {system: *short, samples: [2000], replicates: 5, batch: 5}
   logistic_maps_replicates: *replicated
   lorenz_replicates: *replicated

@@ -19,6 +19,8 @@ MIN_SAMPLES = 32
 Method = Literal["paper", "direct", "partial_correlation", "pcmci_plus"]
 Figure = Literal["auto", "network", "roc", "scatter"]
 Level = Annotated[float, Field(gt=0, lt=1)]
+# Below this, a cell would need more than a million surrogates.
+Significance = Annotated[float, Field(ge=1e-6, lt=1)]
 
 # The methods that use each inference option.
 USERS: dict[str, tuple[Method, ...]] = {
@@ -53,7 +55,7 @@ class Inference(Section):
         description="One method, or several to compare. Left out, it is direct, "
         "or paper where one of that method's own options is given.",
     )
-    p_sl: Annotated[list[Level], _one_or_many(Level)] = Field(
+    p_sl: Annotated[list[Significance], _one_or_many(Significance)] = Field(
         [0.01],
         min_length=1,
         description="paper: significance levels; each takes 1/p_sl surrogates.",

@@ -69,7 +69,7 @@ def _cell_seconds(test: Mapping[str, Any], nodes: int, samples: int) -> float:
         surrogates = pairs * (1 + math.log(pairs)) / test["fdr"]
     grids = test["grids"][1] if test["grids"] else samples**0.25
     pair_passes = 4 * pairs + surrogates * min(pairs, 2 * nodes)
-    return 1.5e-9 * samples * grids * pair_passes + 1e-8 * samples * nodes * surrogates
+    return 5e-10 * samples * grids * pair_passes + 1e-8 * samples * nodes * surrogates
 
 
 def _megabytes(data_bytes: float) -> int:

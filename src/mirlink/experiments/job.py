@@ -1,5 +1,6 @@
 """The frame of a workflow script: a JSON task on standard input, file paths as arguments."""
 
+import gc
 import json
 import os
 import sys
@@ -16,6 +17,8 @@ def run_job(main: Callable[..., None]) -> None:
     Standard output is the job's log and gets everything. Standard error is the user's terminal
     and gets one message if the job fails.
     """
+    # Loading Numba makes many lasting objects; sifting them costs a tenth of a short job.
+    gc.set_threshold(200_000)
     started = time.perf_counter()
     print(f"threads: {os.environ.get('NUMBA_NUM_THREADS', 'unset')}", flush=True)
     try:

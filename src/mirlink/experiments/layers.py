@@ -32,7 +32,9 @@ def read_layer(path: str | Path) -> dict[str, Any]:
 
 
 def combine(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
-    """One config from several. A layer with experiments and no `run` runs just its own."""
+    """One config from several. A layer with experiments and no `run` runs just its own,
+    but for those that belong to the compare target.
+    """
     combined: dict[str, Any] = {}
     experiments: dict[str, Any] = {}
     for layer in map(_with_numbers, layers):
@@ -41,9 +43,10 @@ def combine(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
             raise ConfigError("experiments", f"expected names with their settings; got {own!r}")
         for name, entry in own.items():
             experiments[str(name)] = _over(experiments.get(str(name)), entry)
-        if own:
-            compared = layer.get("compare") or []
-            combined["run"] = [str(name) for name in own if name not in compared]
+        if names := [str(name) for name in own]:
+            compared = layer.get("compare", combined.get("compare"))
+            compared = compared if isinstance(compared, list) else [compared]
+            combined["run"] = [name for name in names if name not in compared] or names
         combined |= layer
     return combined | {"experiments": experiments}
 

@@ -1,0 +1,84 @@
+import fcntl
+import os
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from mirlink.experiments.sources import source_files
+from mirlink.experiments.storage import atomic, load_json, save_json
+
+KERNEL = """
+from mirlink.experiments.kernel_cache import share_kernels
+share_kernels("systems")
+import numba
+
+@numba.njit(cache=True)
+def double(x):
+    return 2 * x
+
+print(double(21), sum(double.stats.cache_misses.values()))
+"""
+
+
+def test_a_failed_write_leaves_the_earlier_file_and_no_other(tmp_path):
+    def write_half():
+        with atomic(tmp_path / "result.json") as partial:
+            partial.write_text("{")
+            raise KeyboardInterrupt
+
+    save_json(tmp_path / "result.json", {"answer": 1})
+    (tmp_path / ".partial-1-result.json").write_text("left by a killed job")
+    with pytest.raises(KeyboardInterrupt):
+        write_half()
+    assert [path.name for path in tmp_path.iterdir()] == ["result.json"]
+    assert load_json(tmp_path / "result.json")["answer"] == 1
+
+
+def test_a_file_of_another_format_version_is_refused(tmp_path):
+    (tmp_path / "cells.json").write_text('{"format_version": 99}')
+    with pytest.raises(ValueError, match="format version 99"):
+        load_json(tmp_path / "cells.json")
+
+
+def test_sources_follow_late_imports_but_not_skipped_ones():
+    def names(**options):
+        return {path.name for path in source_files(["mirlink.systems.lorenz"], **options)}
+
+    assert {"lorenz.py", "kernels.py", "base.py"} <= names()
+    assert "kuramoto.py" not in names()
+    assert "kernels.py" not in names(skip=["mirlink.systems.kernels"])
+
+
+def test_jobs_that_start_together_compile_a_kernel_once(tmp_path):
+    (tmp_path / "job.py").write_text(KERNEL)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, tmp_path / "job.py"]
+    jobs = [subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(3)]
+    printed = sorted(job.communicate()[0].decode().strip() for job in jobs)
+    assert printed == ["42 0", "42 0", "42 1"]
+    assert list((tmp_path / "cache" / "kernels" / socket.gethostname()).rglob("*.nbi"))
+
+
+@pytest.mark.parametrize(
+    ("owner", "alive", "cleared"),
+    [
+        (socket.gethostname(), False, True),
+        (socket.gethostname(), True, False),
+        ("another-host", False, False),
+        ("", False, False),
+    ],
+    ids=["killed here", "running", "another host", "another workflow"],
+)
+def test_locks_are_cleared_only_for_a_run_that_is_certainly_dead(tmp_path, owner, alive, cleared):
+    lock = tmp_path / "locks" / "0.output.lock"
+    lock.parent.mkdir()
+    lock.write_text("results/run.json")
+    (tmp_path / "mirlink-owner").write_text(owner)
+    code = "import pathlib, mirlink.experiments.locks as m; m.clear_stale_locks(pathlib.Path())"
+    with (tmp_path / "mirlink-owner").open() as held:
+        if alive:
+            fcntl.flock(held, fcntl.LOCK_SH)
+        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+    assert lock.exists() != cleared

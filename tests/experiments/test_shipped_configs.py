@@ -1,0 +1,69 @@
+import json
+
+import jsonschema
+import pytest
+from small_experiments import EXAMPLES, ROOT, shipped_plan, small_config
+
+from mirlink.experiments.config import Config, Experiment, Inference, Observation, Recordings
+from mirlink.experiments.layers import combine, read_layer
+from mirlink.experiments.schema import config_schema, schema_text
+from mirlink.systems.catalogue import NETWORKS, SYSTEMS
+
+CONFIGS = [
+    *(ROOT / "config" / f"{name}.yaml" for name in ("config", "quick", "compare")),
+    *EXAMPLES,
+]
+REFERENCE = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_stored_schema_is_that_of_the_models():
+    stored = json.loads((ROOT / "workflow" / "schemas" / "config.schema.json").read_bytes())
+    assert stored == json.loads(schema_text()), "regenerate it: see mirlink/experiments/schema.py"
+
+
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.name)
+def test_shipped_configs_suit_the_schema_and_the_models(path):
+    jsonschema.validate(combine([read_layer(path)]), config_schema())
+    if path.name != "compare.yaml":
+        assert shipped_plan(read_layer(path), folders=[path.parent]).run
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"sample": [100]},
+        {"system": {"name": "kuramoto", "alpha": 1}},
+        {"system": {"name": "kuramoto", "D": -1}},
+        {"inference": {"p_sl": 2}},
+        {"sweep": {"system.d": [1]}},
+    ],
+)
+def test_the_schema_catches_mistakes(change):
+    jsonschema.validate(small_config(), config_schema())
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(small_config(**change), config_schema())
+
+
+def test_quick_runs_every_experiment_of_the_paper():
+    paper, quick = shipped_plan(), shipped_plan(read_layer(ROOT / "config" / "quick.yaml"))
+    assert quick.run == paper.run
+    assert set(paper.run) | set(paper.compare) == set(paper.experiments)
+
+
+@pytest.mark.parametrize("model", [Config, Experiment, Inference, Observation, Recordings])
+def test_the_reference_has_a_row_for_every_key(model):
+    first_cells = [line.split("|")[1] for line in REFERENCE.splitlines() if line.startswith("|")]
+    assert [key for key in model.model_fields if f"`{key}`" not in "".join(first_cells)] == []
+
+
+@pytest.mark.parametrize(("name", "model"), (SYSTEMS | NETWORKS).items())
+def test_the_reference_has_every_parameter_with_its_default(name, model):
+    rows = [line for line in REFERENCE.splitlines() if line.startswith(f"| `{name}` |")]
+    assert rows
+    for key, field in model.model_fields.items():
+        if key == "name" or (name.startswith("custom") and f"| `{key}` |" in REFERENCE):
+            continue
+        default = field.default
+        shown = "8/3" if default == 8 / 3 else f"{default}".lower().removesuffix(".0")
+        expected = f"`{key}` {shown}" if isinstance(default, str | int | float) else f"`{key}`"
+        assert any(expected in row for row in rows), expected

@@ -1,0 +1,46 @@
+"""Run the workflow as a user would, in a folder of the test's own."""
+
+import re
+import subprocess
+import sys
+
+import yaml
+from small_experiments import ROOT
+
+
+def command(folder, *arguments, snakefile=ROOT / "Snakefile"):
+    start = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, "--directory", folder]
+    return [*map(str, [*start, "--cores", 2, *arguments])]
+
+
+def snakemake(folder, *arguments, status=0, env=None, **options):
+    """What the run printed."""
+    done = subprocess.run(
+        command(folder, *arguments, **options),
+        cwd=folder,
+        env=env,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    assert done.returncode == status, done.stdout[-4000:]
+    return done.stdout
+
+
+def configured(folder, config, name="config.yaml"):
+    """The arguments that select this config."""
+    folder.mkdir(exist_ok=True)
+    (folder / name).write_text(yaml.safe_dump(config, sort_keys=False))
+    return "--configfile", folder / name
+
+
+def jobs(printed):
+    """How many jobs of each rule were planned; all rules that draw count as "figures"."""
+    if "Nothing to be done" in printed:
+        return {}
+    table = printed.split("Job stats:")[1].split("total")[0]
+    counts = {}
+    for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE):
+        rule = "figures" if rule.startswith("figures_") else rule
+        counts[rule] = counts.get(rule, 0) + int(count)
+    return counts

@@ -1,0 +1,155 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+from importlib.metadata import version
+
+import pytest
+from small_experiments import ROOT, SMALL, checked_plan
+from snakemake_runs import command, configured, jobs, snakemake
+
+# Once it has run for a while, it waits for as long as the file "hold" exists.
+OWN_MAP = """
+import itertools, pathlib, time
+calls = itertools.count()
+
+def step(x, weights):
+    if next(calls) == 100:
+        while pathlib.Path("hold").exists():
+            pathlib.Path("holding").touch()
+            time.sleep(0.05)
+    f = 4 * x * (1 - x)
+    return 0.9 * f + 0.1 * weights @ f / weights.sum(axis=1)
+"""
+OWN = SMALL | {
+    "system": {"name": "custom_map", "file": "own.py", "function": "step", "transient": 10},
+    "network": {"name": "file", "path": "own.csv"},
+    "figures": [],
+}
+COMPUTING = ("network", "series", "inference")
+
+
+def config(values=(0.05, 0.1), **changes):
+    noise = SMALL | {"sweep": {"system.D": list(values)}, "figures": ["auto"]} | changes
+    return {"seed": 7, "experiments": {"noise": noise, "own": OWN}}
+
+
+def lay_out(folder):
+    (folder / "own.py").write_text(OWN_MAP)
+    (folder / "own.csv").write_text("source,target\na,b\nb,c\nc,d\n")
+    return folder
+
+
+def computing(printed):
+    return tuple(jobs(printed).get(rule, 0) for rule in COMPUTING)
+
+
+def scores(folder, name):
+    return (folder / "results" / name / "scores.csv").read_bytes()
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = lay_out(tmp_path_factory.mktemp("finished"))
+    snakemake(folder, "--set-threads", "inference=2", *configured(folder, config()))
+    return folder
+
+
+@pytest.fixture
+def folder(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "moved")
+
+
+def test_a_second_run_has_nothing_to_do_even_elsewhere_and_on_other_cores(folder):
+    assert jobs(snakemake(folder, "--cores", 1, *configured(folder, config()))) == {}
+    assert not list(folder.glob("results/*/series/*"))
+
+
+def test_one_more_value_computes_that_row_and_redraws(folder):
+    before = scores(folder, "noise").splitlines()
+    printed = snakemake(folder, *configured(folder, config([0.1, 0.07, 0.05])))
+    assert computing(printed) == (0, 1, 1)
+    assert (jobs(printed)["scores"], jobs(printed)["figures"]) == (1, 1)
+    after = scores(folder, "noise").splitlines()
+    assert [line for line in after if not line.startswith(b"0.07,")] == before
+    assert len(after) == len(before) + 2
+
+
+@pytest.mark.parametrize(
+    ("edited", "expected", "redraws"),
+    [
+        (["figures/heatmap.py", "inference/drawing.py"], (0, 0, 0), True),
+        (["inference/direct/kernels.py", "systems/lorenz.py", "cli/infer.py"], (0, 0, 0), False),
+        (["information/histograms.py"], (0, 3, 3), True),
+        (["systems/kernels.py"], (0, 2, 2), True),
+    ],
+    ids=["plot", "unused code", "MIR kernel", "simulation kernel"],
+)
+def test_an_edit_of_the_library_reruns_what_uses_it(folder, tmp_path, edited, expected, redraws):
+    library = tmp_path / "library" / "mirlink"
+    shutil.copytree(ROOT / "src" / "mirlink", library, ignore=shutil.ignore_patterns("*.nb?"))
+    for name in edited:
+        (library / name).write_bytes((library / name).read_bytes() + b"\nEDITED = True\n")
+    env = os.environ | {"PYTHONPATH": str(library.parent)}
+    printed = snakemake(folder, "--dry-run", *configured(folder, config()), env=env)
+    assert computing(printed) == expected
+    assert ("figures" in jobs(printed)) == redraws
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "expected"),
+    [("own.py", "EDITED = True", (0, 1, 1)), ("own.csv", "d,a", (1, 1, 1))],
+)
+def test_an_edit_of_the_users_file_reruns_what_uses_it(folder, name, line, expected):
+    (folder / name).write_text(f"{(folder / name).read_text()}{line}\n")
+    assert computing(snakemake(folder, "--dry-run", *configured(folder, config()))) == expected
+
+
+def test_scores_are_the_same_bytes_for_any_cores_batches_and_order(finished, tmp_path):
+    arguments = configured(lay_out(tmp_path), config([0.1, 0.05], batch=2))
+    snakemake(tmp_path, "results/noise/scores.csv", "--cores", 1, *arguments)
+    assert scores(tmp_path, "noise") == scores(finished, "noise")
+
+
+def test_a_killed_run_resumes_and_trusts_no_half_written_file(finished, tmp_path):
+    arguments = ["results/own/scores.csv", *configured(lay_out(tmp_path), config())]
+    (tmp_path / "hold").touch()
+    with subprocess.Popen(
+        command(tmp_path, *arguments), stderr=subprocess.DEVNULL, start_new_session=True
+    ) as run:
+        deadline = time.monotonic() + 120
+        while not (tmp_path / "holding").exists() and run.poll() is None:
+            if time.monotonic() > deadline:
+                break
+            time.sleep(0.05)
+        os.killpg(run.pid, signal.SIGKILL)
+    (tmp_path / "hold").unlink()
+    assert list(tmp_path.glob(".snakemake/locks/*"))
+    (partial,) = tmp_path.glob("results/own/series/*")
+    assert partial.name.startswith(".partial")
+    # Even a fragment under the final name is not taken for the result.
+    shutil.copy(partial, partial.with_name(partial.name.split("-")[-1]))
+
+    assert computing(snakemake(tmp_path, *arguments)) == (0, 1, 1)
+    assert scores(tmp_path, "own") == scores(finished, "own")
+    assert not list(tmp_path.glob("results/own/series/*"))
+
+
+def test_a_run_records_a_config_that_repeats_it_with_seed_and_versions(finished):
+    run = json.loads((finished / "results" / "run.json").read_bytes())
+    assert (run["format_version"], run["seed"]) == (1, 7)
+    assert run["versions"]["numba"] == version("numba")
+    repeated = checked_plan(run["config"], folders=[finished]).batches("noise").keys
+    assert sorted(repeated) == sorted(p.stem for p in finished.glob("results/noise/cells/*"))
+    own = json.loads((finished / "results" / "own" / "run.json").read_bytes())
+    assert (own["config"]["experiments"], own["versions"]) == ({"own": OWN}, [run["versions"]])
+
+
+def test_jobs_are_held_to_their_threads(finished):
+    def first_lines(stage):
+        logs = finished.glob(f"results/logs/noise/{stage}-*.log")
+        return {log.read_text().splitlines()[0] for log in logs}
+
+    assert (first_lines("series"), first_lines("inference")) == ({"threads: 1"}, {"threads: 2"})
