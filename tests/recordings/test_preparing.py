@@ -97,7 +97,7 @@ def test_trends_are_flagged_and_oscillations_are_not(save):
     steps = np.arange(2000)
     table = {"walk": noise[0].cumsum(), "drift": noise[1] + steps / 400, "wave": np.sin(steps / 10)}
     path = save(pd.DataFrame(table | {"noise": noise[2]}))
-    assert "Trends: walk and drift drift" in said(read(path))
+    assert "Trends in walk and drift." in said(read(path))
     assert read(path, difference=True).warnings == ()
 
 

@@ -106,7 +106,7 @@ def test_data_that_resemble_time_or_markers_are_kept(frame, save, kind, header):
         }[kind]
     recording = read(save(frame.to_csv(index=False, header=header)))
     assert_reads_as(recording, frame, names=header)
-    assert ("only ever rise" in said(recording)) == (kind in ("running total", "phases"))
+    assert ("only ever rising" in said(recording)) == (kind in ("running total", "phases"))
 
 
 def test_naming_a_column_overrules_its_role(frame, save):

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from mirlink.recordings.grids.cells import NUMBER, Notation, parse_cells
 
+_TOUCHING = re.compile(r"(\.\d+(?:[eE][+-]\d\d)?)(?=-\d*\.\d)")
 _FIELD = re.compile(r'"[^"]*"(?!\S)|\S+')
 
 
@@ -23,13 +24,17 @@ class Dialect:
     Attributes:
         separator: A character, or None for any run of spaces and tabs.
         spans: Where each column of an aligned file stands, if some rows leave cells blank.
+        tight: A minus sign may fill the space between two numbers, as in Fortran's "23.4-0.4".
     """
 
     separator: str | None
     spans: tuple[tuple[int, int], ...] = ()
+    tight: bool = False
 
     def split(self, text: str) -> pa.ListArray:
         """A list of untrimmed cells for each line."""
+        if self.tight:
+            text = _TOUCHING.sub(r"\1 ", text)
         if '"' in text:
             if not self._quotes_are_idle(text):
                 return self._split_line_by_line(text)
@@ -122,6 +127,8 @@ def _is_padded_with_tabs(lines: list[str]) -> bool:
 
 def _spaced_dialect(lines: list[str]) -> Dialect:
     """Where rows differ in their number of fields, find how the file shows an empty one."""
+    if any(map(_TOUCHING.search, lines)):
+        return Dialect(None, tight=True)
     rows = [line for line in lines if not re.search(r"[A-Za-z]{4}", line)] or lines
     counts = [len(line.split()) for line in rows]
     if len(set(counts)) == 1:

@@ -21,7 +21,7 @@ def read_columns(grid: Grid, first: int, last: int, header: Header, remarks: Rem
     limits.check_count(len(rows), limits.MAX_SAMPLES, "samples")
     numbers, kinds = grid.matrix(rows, width)
     _check_header_fits(header, kinds, remarks)
-    spoilt = _misshapen(grid, rows, width, remarks)
+    spoilt = _misshapen(grid, rows, kinds, remarks)
     if spoilt.any():
         numbers[spoilt], kinds[spoilt] = np.nan, MISSING
 
@@ -124,11 +124,10 @@ def _check_header_fits(header: Header, kinds: Kinds, remarks: Remarks) -> None:
         return
     named = max((index + 1 for index, name in enumerate(header.names) if name), default=0)
     filled = np.flatnonzero((kinds[:200] == NUMBER).mean(axis=0) > 0.5).max(initial=0) + 1
-    if filled > len(header.names):
-        raise ValueError(
-            f"the header has {counted(len(header.names), 'name')} but the rows have {filled} "
-            "fields. If commas are both separator and decimal mark, save the file again with "
-            "semicolons; otherwise see --separator and --no-header"
+    if filled > named:
+        remarks.warn(
+            f"The header names {counted(named, 'column')} but the rows have {filled}. The names "
+            "were given to the first columns; check that they belong there."
         )
     if named > kinds.shape[1]:
         remarks.warn(
@@ -137,9 +136,9 @@ def _check_header_fits(header: Header, kinds: Kinds, remarks: Remarks) -> None:
         )
 
 
-def _misshapen(grid: Grid, rows: Indices, width: int, remarks: Remarks) -> Flags:
+def _misshapen(grid: Grid, rows: Indices, kinds: Kinds, remarks: Remarks) -> Flags:
     """Rows whose values cannot be matched with the columns."""
-    lengths = grid.lengths[rows]
+    lengths, width = grid.lengths[rows], kinds.shape[1]
     short, long = lengths < width, np.flatnonzero(lengths > width)
     spoilt = short & grid.spaced
     annotated = []
@@ -162,7 +161,7 @@ def _misshapen(grid: Grid, rows: Indices, width: int, remarks: Remarks) -> Flags
             f"The table has {width} columns, but not in {grid.where(rows[spoilt])}. Values there "
             "cannot be matched with columns and became gaps."
         )
-    if short.any() and not grid.spaced:
+    if short.any() and not grid.spaced and (kinds[:, lengths.min() :] == NUMBER).any():
         remarks.warn(
             f"There are fewer than {width} fields in {grid.where(rows[short])}; "
             "the last columns were taken to be missing there."

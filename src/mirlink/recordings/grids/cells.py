@@ -27,8 +27,9 @@ _PLAIN_NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _SIGN, _CURRENCY, _DIGITS = r"[-+−–－(]", r"[$€£¥₹]", r"\d０-９"
 _DRESSED_NUMBER = (
     rf"^{_SIGN}?{_CURRENCY}?[ \xa0]?{_SIGN}?[.,]?[{_DIGITS}][{_DIGITS}.,．'’ \xa0\x{{202f}}"
-    rf"\x{{2009}}]*([eEdD][-+−]?\d+)?[ \xa0]?(%|{_CURRENCY})?[-)]?$"
+    rf"\x{{2009}}]*([eEdD][-+−]?\d+)?[ \xa0]?([%KMB]|{_CURRENCY})?[-)]?$"
 )
+_MULTIPLES = {"K": 1e3, "M": 1e6, "B": 1e9}  # traded volumes
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = (
     r"(?i)^['\[]?((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?("
@@ -159,6 +160,8 @@ def _undressed(cell: str) -> str:
 
 
 def _number(cell: str, notation: Notation) -> float:
+    if cell[-1] in _MULTIPLES:
+        return _number(cell[:-1], notation) * _MULTIPLES[cell[-1]]
     cell = _undressed(cell)
     if _COMMA_EITHER.fullmatch(cell):
         cell = cell.replace(",", "." if notation.comma_is_decimal else "")

@@ -17,7 +17,7 @@ from mirlink.recordings.grids.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, K
 from mirlink.recordings.table import Flags, Floats, Indices
 from mirlink.recordings.wording import listed
 
-COMMENT_MARK = r"^(#|%|!|//|;|```|\* |\*$)"
+COMMENT_MARK = r"^(#|%|!|@|//|;|```|\* |\*$)"
 
 
 class Block(NamedTuple):

@@ -97,7 +97,7 @@ def _worded_rows(grid: Grid, first: int, profile: Kinds, top: int) -> dict[int, 
     found: dict[int, list[str]] = {}
     above = np.arange(top, first)
     for row in above[~grid.blanks[above] & (grid.word_counts[above] > 0)][::-1][:200].tolist():
-        cells = grid.cells(row)
+        cells = [re.sub(r"^'(.*)'$", r"\1", cell) for cell in grid.cells(row)]
         named = any(not _are_units(cells) for cells in found.values())
         if len(found) == _MOST_ROWS or (named and row < min(found) - 1):
             break
@@ -174,10 +174,16 @@ def _combined(grid: Grid, found: dict[int, list[str]], profile: Kinds, remarks: 
     units = [row for row in rows if _are_units(rows[row]) and row != min(rows)]
     worded = [row for row in rows if row not in units]
 
-    def distinct(row: int) -> int:
-        return len({name for name, kind in zip(rows[row], profile, strict=False) if name and kind})
+    def merit(row: int) -> tuple[int, int]:
+        names = {name for name, kind in zip(rows[row], profile, strict=False) if name and kind}
+        return len(names), -sum(bool(_UNITS.fullmatch(name)) or name.isdecimal() for name in names)
 
-    best = max(worded, key=distinct)
+    best = max(worded, key=merit)
+    if grid.value_counts[best] >= grid.word_counts[best]:
+        remarks.note(
+            f"Took {grid.where([best])} as names, though it holds numbers; if it is a sample, "
+            "give --no-header."
+        )
     names = rows[best].copy()
     for row in rows:
         if row != best:
@@ -201,7 +207,7 @@ def _commented(grid: Grid, first: int, width: int, top: int) -> Header | None:
     """Names in one of the last comments, as NumPy's savetxt and many instruments write them."""
     found = []
     for row in range(first - 1, max(top, first - 4) - 1, -1):
-        if not grid.comments[row]:
+        if not grid.comments[row] or grid.cells(row)[0].startswith("@"):
             continue
         line = grid.top_lines[row] if row < len(grid.top_lines) else " ".join(grid.cells(row))
         line = re.sub(r"(?i)^(columns?|fields|names):\s*", "", _COMMENT_MARK.sub("", line.strip()))
@@ -210,4 +216,4 @@ def _commented(grid: Grid, first: int, width: int, top: int) -> Header | None:
             if len(names) == width > 1 and not _PROSE.search(line) and re.search(r"\w", line):
                 found.append(Header(names, [row]))
                 break
-    return min(found, key=lambda header: _are_units(header.names), default=None)
+    return min(found, key=lambda h: (_are_units(h.names), -len(set(h.names))), default=None)

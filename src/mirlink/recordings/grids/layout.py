@@ -39,7 +39,8 @@ def table_from_grid(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table
             raise ValueError("it holds no numbers")
 
     profile = _profile(grid, rows)
-    rows = _without_preamble(grid, rows, profile, top)
+    if options.header is not False or _misfits(grid, rows[0], profile)[1] < len(profile) / 2:
+        rows = _without_preamble(grid, rows, profile, top)
     header = find_header(grid, rows, profile, top, options, remarks)
     rows = _without_footer(grid, rows[rows > max(header.rows, default=-1)], profile, remarks)
     if not len(rows):
@@ -63,6 +64,7 @@ def _find_tables(grid: Grid) -> list[Indices]:
             "it holds no rows of numbers; if it should, see --separator, --decimal and --encoding"
         )
     cuts, current = [0], _heading(grid, max(0, rows[0] - 5), rows[0])
+    title = _title(grid, 0, rows[0], current)
     worded = np.flatnonzero((grid.word_counts > 1) & (grid.value_counts == 0) & ~grid.comments)
     breaks = np.flatnonzero(np.diff(rows) > 1) + 1
     headed = np.isin(breaks, np.searchsorted(rows, worded))
@@ -74,7 +76,9 @@ def _find_tables(grid: Grid) -> list[Indices]:
         new_width = len(before) == len(after) == 1 and before != after
         if new_width or (heading and not heading & current):
             cuts.append(index)
-            current = heading
+            current, title = heading, _title(grid, rows[index - 1] + 1, rows[index], heading)
+        elif heading and _title(grid, rows[index - 1] + 1, rows[index], heading) not in ("", title):
+            cuts.append(index)
     parts = [rows[start:stop] for start, stop in pairwise([*cuts, len(rows)])]
     largest = max(parts, key=lambda part: grid.value_counts[part].sum())
     # The rest must look like tables themselves, not like lists of settings.
@@ -94,6 +98,18 @@ def _heading(grid: Grid, start: int, data_row: int) -> set[tuple[str, ...]]:
         if not grid.comments[row] and grid.word_counts[row] >= max(2, words + 0.6 * values)
     )
     return {cells for cells in rows if len(set(cells)) > 1}
+
+
+def _title(grid: Grid, start: int, data_row: int, heading: set[tuple[str, ...]]) -> str:
+    """The nearest words above a header. "Run 1" and "Run 2" are parts of one table."""
+    for row in range(data_row - 1, max(start, data_row - 5) - 1, -1):
+        if (
+            grid.word_counts[row]
+            and not grid.comments[row]
+            and tuple(grid.cells(row)) not in heading
+        ):
+            return re.sub(r"[\d\W]", "", grid.excerpt(row))
+    return ""
 
 
 def _choose_table(
@@ -156,14 +172,17 @@ def _without_preamble(grid: Grid, rows: Indices, profile: Kinds, top: int) -> In
             sparse = fitting < valued / 2 and grid.word_counts[row] and not under_header(row)
             if not sparse and (not _is_short(grid, row, profile) or under_header(row)):
                 return rows[index:]
-        elif (
-            # A spoilt cell in the first sample, rather than a second row of the header.
-            fitting >= max(len(wrong), valued / 2)
-            and under_header(row)
-            and not is_time_name(grid.cells(row)[wrong[0]])
-            and not holds_numeric_names(grid, row, rows[index + 1 :], len(profile))
-        ):
-            return rows[index:]
+        elif fitting >= max(len(wrong), valued / 2):
+            # A spoilt cell in the first sample, unless the row can be part of the header.
+            word = grid.cells(row)[wrong[0]]
+            label = is_time_name(word) or word.endswith(":") or profile[wrong[0]] == DATE
+            placed = under_header(row) or wrong[0] > np.flatnonzero(profile)[0]
+            if (
+                placed
+                and not label
+                and not holds_numeric_names(grid, row, rows[index + 1 :], len(profile))
+            ):
+                return rows[index:]
     return rows
 
 

@@ -54,9 +54,15 @@ def _looks_transposed(
     named_rows = any(
         len({cells[column] for cells in labels}) > 0.5 * len(body)
         and not all(_NUMBERED_SAMPLE.fullmatch(cells[column]) for cells in labels)
+        and not all(re.match(r"\d+\W", cells[column]) for cells in labels)
         for column in label_columns
     )
-    if named_rows and (width > len(rows) or _is_time_row(grid, rows[0], names, heading)):
+    # With real names along both edges, only a very long row is surely a series.
+    named_columns = bool(heading) and not all(
+        _NUMBERED_SAMPLE.fullmatch(name) or _AUTOMATIC_NAME.fullmatch(name) for name in names[1:]
+    )
+    long_rows = width > len(rows) * (3 if named_columns else 1)
+    if named_rows and (long_rows or _is_time_row(grid, rows[0], names, heading)):
         remarks.note(
             "Each row begins with a name, so each row is a series; "
             "--orientation columns gives the other reading."
@@ -64,15 +70,13 @@ def _looks_transposed(
         return True
     if names and is_time_name(names[0]):
         return False
-    if heading and not all(_NUMBERED_SAMPLE.fullmatch(name) for name in names[1:]):
-        automatic = all(_AUTOMATIC_NAME.fullmatch(name) for name in names[1:])
-        if not automatic:
-            if width > len(rows):
-                remarks.note(
-                    "There are more named columns than rows, and each column was taken as a "
-                    "series; --orientation rows gives the other reading."
-                )
-            return False
+    if named_columns:
+        if width > len(rows):
+            remarks.warn(
+                "There are more named columns than rows, and each column was taken as a "
+                "series; --orientation rows gives the other reading."
+            )
+        return False
     return series_are_rows(len(rows), width, None, remarks)
 
 

@@ -139,18 +139,18 @@ def _flag_shapes(values: Floats, names: list[str], starts: Indices, remarks: Rem
             trending.append(name)
     if trending:
         remarks.warn(
-            f"Trends: {listed(trending)} drift or wander, and series that do so look related "
+            f"Trends in {listed(trending)}. Series that drift or wander look related "
             "even when they are not. Consider --difference, or --log-returns for prices."
         )
     if rising:
         remarks.warn(
-            f"Trends: {listed(rising)} only ever rise or only fall, and were kept as series. For "
+            f"Kept as series, though only ever rising or only falling: {listed(rising)}. For "
             "running totals or phases use --difference; for a clock, --time-column."
         )
     if stepped:
         remarks.warn(
-            f"{listed(stepped)} seldom change and take few values, as event markers do. "
-            "They were kept as series; --exclude leaves them out."
+            "Kept as series, though they seldom change and take few values, as event markers "
+            f"do: {listed(stepped)}. --exclude leaves them out."
         )
     if odd_start > len(names) / 2:
         remarks.warn(

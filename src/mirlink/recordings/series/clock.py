@@ -7,7 +7,6 @@ import numpy as np
 from mirlink.recordings.options import ReadOptions
 from mirlink.recordings.series import vocabulary
 from mirlink.recordings.table import Column, Floats, Remarks
-from mirlink.recordings.wording import listed
 
 DAY = 86_400
 _SPREADSHEET_1970 = 25_569  # days from a spreadsheet's day zero
@@ -26,6 +25,7 @@ def build_clock(
     columns: list[Column], parts: dict[str, Column], options: ReadOptions, remarks: Remarks
 ) -> Clock | None:
     """Prefer dates to plain numbers, and add the time of day where it stands apart."""
+    columns = sorted(columns, key=lambda column: not column.named)
     dates: list[Clock] = []
     within_day: list[Clock] = []
     numeric: list[Clock] = []
@@ -44,10 +44,15 @@ def build_clock(
     _warn_if_they_differ(dates, remarks)
     if not dates and "year" in parts:
         dates = [_from_parts(parts)]
+    coarse = bool(dates) and (np.diff(dates[0].times) == 0).mean() > 0.3
+    if not within_day and numeric and vocabulary.says_time(numeric[0].name):
+        seconds = _time_from_digits(numeric[0].times, beside_dates=coarse)
+        if seconds is not None:
+            within_day = [numeric.pop(0)._replace(times=seconds)]
     if not within_day and (held := [part for part in _SECONDS_IN if part in parts]):
         seconds = np.sum([parts[part].values * _SECONDS_IN[part] for part in held], axis=0)
         if dates or "hour" in parts:
-            within_day = [Clock(listed(parts[part].name for part in held), seconds)]
+            within_day = [Clock(", ".join(parts[part].name for part in held), seconds)]
 
     if dates:
         clock = dates[0]
@@ -55,7 +60,7 @@ def build_clock(
             name = f"{clock.name} and {within_day[0].name}"
             return Clock(name, clock.times + within_day[0].times, dated=True)
         # A date that stands still says less than a counter of seconds beside it.
-        if not numeric or (np.diff(clock.times) != 0).mean() > 0.5:
+        if not (numeric and coarse):
             return clock
     if numeric:
         return max(numeric, key=lambda clock: round((np.diff(clock.times) != 0).mean(), 1))
@@ -91,7 +96,7 @@ def dates_from_digits(values: Floats) -> Floats | None:
     """Seconds since 1970 for 202401, 20240131, 2024013109 and so on down to seconds."""
     low, high = np.nanmin(values), np.nanmax(values)
     for pairs in range(1, 6):
-        if 1700 <= low / 100**pairs and high / 100**pairs < 2200 and not np.nansum(values % 1):
+        if low / 100**pairs >= 1700 and high / 100**pairs < 2200 and not np.nansum(values % 1):
             digits = values * 100 ** (5 - pairs) + (pairs == 1) * 100**3
             month, day, hour, minute, second = (digits // 100**n % 100 for n in range(4, -1, -1))
             wrong = (month < 1) | (month > 12) | (day < 1) | (day > 31)
@@ -99,6 +104,21 @@ def dates_from_digits(values: Floats) -> Floats | None:
                 return None
             return _midnights(digits // 100**5, month, day) + 3600 * hour + 60 * minute + second
     return None
+
+
+def _time_from_digits(values: Floats, *, beside_dates: bool) -> Floats | None:
+    """Seconds since midnight for 9, 930 or 93000, where that is what the numbers must be."""
+    if not np.isfinite(values).all() or (values % 1).any() or values.min() < 0:
+        return None
+    scale = next((s for s in (10_000, 100, 1) if values.max() * s <= 240_000), None)
+    if scale is None:
+        return None
+    hour, minute, second = (values * scale // 100**n % 100 for n in (2, 1, 0))
+    if max(minute.max(), second.max()) > 59:
+        return None
+    seconds = 3600 * hour + 60 * minute + second
+    evener = len(np.unique(np.diff(seconds))) < len(np.unique(np.diff(values)))
+    return seconds if beside_dates or evener else None
 
 
 def _midnights(year: Floats, month: Floats, day: Floats) -> Floats:

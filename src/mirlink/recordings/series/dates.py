@@ -1,5 +1,6 @@
 """Read dates and times of day as seconds, to put rows in order and to see jumps."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -28,6 +29,9 @@ def seconds_from_text(
 ) -> tuple[Floats, bool] | None:
     """Seconds, and whether they count from 1970 or from midnight; None if they do not read."""
     text = pc.utf8_trim(column.text, "'[] ")
+    if re.fullmatch(r"\d+:\d\d\.\d+", str(text[0].as_py())):  # minutes and seconds
+        text = pc.replace_substring_regex(text, r"^(\d):", r"0\1:")
+        text = pc.replace_substring_regex(text, r"^(\d\d:\d\d\.)", r"0:\1")
     present = text.drop_null()
     if not len(present):
         return None

@@ -20,7 +20,7 @@ def find_key(clock: Clock, labels: list[Column], series: list[Column]) -> Column
     interleaved = (np.diff(moment) == 0).mean() > 0.3
     for column in [*labels, *keys]:
         codes = column.codes()
-        if np.isnan(codes).any():
+        if np.isnan(codes).any() or vocabulary.is_period_name(column.name):
             continue
         names, name = np.unique(codes, return_inverse=True)
         unique = len(np.unique(moment * len(names) + name)) >= 0.99 * len(codes)

@@ -35,13 +35,14 @@ def assign_roles(columns: list[Column]) -> tuple[list[Role], dict[str, Column]]:
     if len(ramps) < len(series):
         for index in ramps:
             roles[index] = Role.RAMP
-    for index in series[:1] if series[:1] == [0] else []:
+    if len(series) > 1 and series[0] == 0 and not columns[0].named:
         first, others = columns[0], [columns[other].values for other in series[1:]]
-        if not first.named and len(series) > 1:
-            if _is_unnamed_clock(first.values, others) or roles[index] is Role.RAMP:
-                roles[index] = Role.TIME
-            elif _counts(first.values) or (_is_labelled_by_pandas(columns) and _is_key(first)):
-                roles[index] = Role.INDEX
+        if _counts(first.values):
+            roles[0] = Role.INDEX
+        elif roles[0] is Role.RAMP or _is_unnamed_clock(first.values, others):
+            roles[0] = Role.TIME
+        elif _is_labelled_by_pandas(columns) and _is_key(first):
+            roles[0] = Role.INDEX
     for index in series[1:]:
         if not columns[index].named and _is_labelled_by_pandas(columns) and _is_key(columns[index]):
             roles[index] = Role.INDEX
@@ -99,7 +100,7 @@ def _by_name(column: Column) -> Role:
         return Role.TRIAL
     if column.kind == "text":
         return Role.TIME if vocabulary.says_time(name) else Role.TEXT
-    if vocabulary.says_time(name) or _spells_dates(column.values):
+    if vocabulary.says_time(name) or _spells_dates(column.values) or _is_unix_time(column.values):
         return Role.TIME
     if vocabulary.is_time_name(name):
         values = _present(column.values, None)
@@ -110,6 +111,8 @@ def _by_name(column: Column) -> Role:
         shuffled = _is_key(column) and np.ptp(values) < 2 * len(column)
         if len(values) > 2 and _whole(values) and (_keeps_time(values) or shuffled):
             return Role.INDEX
+    if vocabulary.mentions_index(name) and _counts(column.values):
+        return Role.INDEX
     if vocabulary.is_marker_name(name):
         values = _present(column.values, None)
         resting = len(values) < len(column) / 2 or _is_piecewise_constant(values)
@@ -124,6 +127,15 @@ def _spells_dates(values: Floats) -> bool:
     if len(start) < 10 or not start[0] > 150_000 or not _whole(start):
         return False
     return dates_from_digits(start) is not None and _one_way(start) >= 0.95
+
+
+def _is_unix_time(values: Floats) -> bool:
+    """Whether numbers tick steadily through seconds, or parts of them, between 2001 and 2039."""
+    start = values[:_GLANCE]
+    if len(start) < 10 or not any(1e9 < start[0] / unit < 2.2e9 for unit in (1, 1e3, 1e6, 1e9)):
+        return False
+    low, usual, high = np.percentile(np.diff(start), [25, 50, 75])
+    return bool(_one_way(start) >= 0.99 and high - low < 0.2 * abs(usual) < 1e-4 * start[0])
 
 
 def _is_piecewise_constant(values: Floats) -> bool:

@@ -86,9 +86,11 @@ def _starts_over(times: Floats, starts: Indices) -> bool:
 
 def _is_shuffled(times: Floats, moves: Floats, dated: bool) -> bool:
     """Whether to trust the times over the file: not for jitter, nor when clocks go back."""
-    if (moves < 0).mean() > 0.2:
-        return True
     steps = np.diff(np.sort(times))
+    if (moves < 0).mean() > 0.2:
+        # A column of durations may be called "time" too, but does not sort into even steps.
+        steps = steps[steps > 0]
+        return bool(dated or np.isclose(steps, np.median(steps), rtol=0.3, atol=0).mean() > 0.8)
     if not steps.all():
         return False
     usual = np.median(steps)
@@ -109,7 +111,7 @@ def _jumps(clock: Clock, moves: Floats, remarks: Remarks, *, may_split: bool) ->
     if closed is not None and (known > 0).all():
         days = _days(clock.times)
         late = ~np.isnan(moves) & (np.busday_count(days[:-1], days[1:], ~closed) > _LONGEST_CLOSURE)
-        remarks.note(f"{clock.name} runs over working days; weekends and holidays are not gaps.")
+        remarks.note(f"Rows are working days, by {clock.name}; weekends and holidays are not gaps.")
     else:
         late, early = moves > 1.6 * usual, (known < 0.6 * usual)
         if early.mean() > 0.005 or late.sum() > len(known) / _SHORTEST_TRIALS:
@@ -119,7 +121,7 @@ def _jumps(clock: Clock, moves: Floats, remarks: Remarks, *, may_split: bool) ->
         elif early.any():
             _warn_of_uneven_steps(clock, known, usual, remarks)
         else:
-            remarks.note(f"Time ({clock.name}) runs in steps of {_span(usual, clock)}.")
+            remarks.note(f"Rows are evenly spaced in {clock.name}, {_span(usual, clock)} apart.")
     rows = np.flatnonzero(late) + 1
     if len(rows):
         done = (

@@ -74,6 +74,10 @@ def is_index_name(name: str) -> bool:
     return bool(found) and set(found) <= _INDEX and (not _is_numbered(name) or "unnamed" in found)
 
 
+def mentions_index(name: str) -> bool:
+    return bool(set(words(name)) & _INDEX)
+
+
 def is_marker_name(name: str) -> bool:
     return any(_MARKER.fullmatch(word) for word in words(name)) and "count" not in words(name)
 
@@ -81,6 +85,13 @@ def is_marker_name(name: str) -> bool:
 def is_trial_name(name: str) -> bool:
     found = [word for word in words(name) if word not in _IDENTIFIER]
     return len(found) == 1 and found[0].removesuffix("s") in _TRIAL and not _is_numbered(name)
+
+
+def is_period_name(name: str) -> bool:
+    """Whether labels under this name divide time more finely, as seasons divide years."""
+    periods = {"season", "seas", "shift", "half", "ampm"}
+    periods.update(*(names for names, *_ in CALENDAR_PARTS.values()))
+    return is_time_name(name) or bool(periods & set(words(name)))
 
 
 def is_series_key_name(name: str) -> bool:
