@@ -48,13 +48,3 @@ experiments:
   compare_kuramoto: *compared_system
   compare_heterogeneity: *compared_system
   compare_independent: {samples: [300], replicates: 5}
-
-# Named here, they stay out of the default target.
-compare:
-  - compare_normal_variates
-  - compare_circle_maps
-  - compare_logistic_maps
-  - compare_lorenz
-  - compare_kuramoto
-  - compare_heterogeneity
-  - compare_independent

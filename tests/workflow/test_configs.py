@@ -81,6 +81,11 @@ def test_a_config_given_after_the_papers_inherits_nothing_from_it(tmp_path):
     assert jobs(printed)["inference"] == 1
 
 
+def test_the_command_line_amends_an_experiment(tmp_path):
+    amendment = "experiments={lorenz: {samples: [100, 1e3], sweep: {system.K: [1, 1.0, 2.5]}}}"
+    assert jobs(snakemake(tmp_path, "-n", "--config", amendment))["inference"] == 2
+
+
 def test_a_mistake_is_one_message_before_any_job(tmp_path):
     config = small_config(system={"name": "kuramoto", "prob": "sine"})
     printed = snakemake(tmp_path, *configured(tmp_path, config), status=2)

@@ -7,7 +7,7 @@ from snakemake.common.configfile import load_configfile
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
 import mirlink
-from mirlink.experiments.layers import read_layer
+from mirlink.experiments.layers import from_command_line, read_layer
 from mirlink.experiments.locks import clear_stale_locks
 from mirlink.experiments.messages import ConfigError
 from mirlink.experiments.plan import NAME_PATTERN, Plan
@@ -33,16 +33,16 @@ def load_plan():
     if config == settings.overwrite_config:
         given = [
             *map(load_configfile, settings.configfiles),
-            dict(settings.config or {}),
+            from_command_line(settings.config or {}),
         ]
     else:
         given = [config]
     shipped = [ROOT / "config" / name for name in ("compare.yaml", "config.yaml")]
-    folders = [*(Path(path).parent for path in reversed(settings.configfiles))]
+    folders = [Path(path).parent for path in reversed(settings.configfiles)]
     try:
         checked = Plan(
-            [*map(read_layer, filter(Path.exists, shipped)), *given],
-            folders + [workflow.workdir_init],
+            [*map(read_layer, shipped), *given],
+            [*folders, workflow.workdir_init],
         )
         if workflow.is_main_process:
             checked.check()

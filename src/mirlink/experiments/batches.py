@@ -5,6 +5,7 @@ its files, whatever is added to the sweep or reordered in it.
 """
 
 import json
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -109,12 +110,19 @@ class Batches:
                 raise ConfigError(f"{self.sweep.where}.{part}", str(error)) from None
 
     def _add_networks(self, batch: list[Spec]) -> tuple[str, list[int]]:
-        hashes = [digest(data_set["draw"]) for data_set in batch]
-        draws = dict(sorted(zip(hashes, (one["draw"] for one in batch), strict=True), key=_head))
-        key = digest(self.seed, list(draws))[:12]
-        self._networks[key] = list(draws.values())
-        place = {one: index for index, one in enumerate(draws)}
-        return key, [place[one] for one in hashes]
+        """The key of the batch's network job, and each data set's place among its networks."""
+        texts = [repr(data_set["draw"]) for data_set in batch]
+        draws = {text: data_set["draw"] for text, data_set in zip(texts, batch, strict=True)}
+        hashes = {text: digest(draw) for text, draw in draws.items()}
+        place = {text: index for index, text in enumerate(sorted(draws, key=hashes.__getitem__))}
+        key = digest(self.seed, sorted(hashes.values()))[:12]
+        self._networks[key] = [draws[text] for text in place]
+        return key, [place[text] for text in texts]
+
+    def _nodes_of(self, key: str) -> list[int]:
+        network, places = self._network_of[key]
+        nodes = [_nodes(draw) for draw in self._networks[network]]
+        return [nodes[place] for place in places]
 
     def _network_job(self, key: str) -> Job:
         draws = self._networks[key]
@@ -126,20 +134,24 @@ class Batches:
         )
 
     def _series_job(self, key: str) -> Job:
-        return self._simulation(self._batches[key], self._network_of[key][1], self.samples[-1])
+        batch, networks = self._batches[key], self._network_of[key][1]
+        return self._simulation(batch, networks, self._nodes_of(key), self.samples[-1])
 
     def _excerpt_job(self, _: str) -> Job:
-        return self._simulation([self._first], [0], min(self.samples[-1], EXCERPT_SAMPLES))
+        samples = min(self.samples[-1], EXCERPT_SAMPLES)
+        return self._simulation([self._first], [0], [_nodes(self._first["draw"])], samples)
 
-    def _simulation(self, batch: list[Spec], networks: list[int], samples: int) -> Job:
+    def _simulation(
+        self, batch: list[Spec], networks: list[int], nodes: list[int], samples: int
+    ) -> Job:
         task = {"seed": self.seed, "samples": samples, "data_sets": batch, "networks": networks}
         each = [
             costs.series_cost(
                 _defaults(one["system"]["name"]) | one["system"],
-                _nodes(one["draw"]),
+                count,
                 samples * one["observation"].get("subsample", 1),
             )
-            for one in batch
+            for one, count in zip(batch, nodes, strict=True)
         ]
         sources = _sources([one["system"] for one in batch])
         return Job(json.dumps(task, sort_keys=True), sources, _total(each))
@@ -147,10 +159,11 @@ class Batches:
     def _inference_job(self, key: str) -> Job:
         batch = self._batches[key]
         task = self._settings | {"data_sets": batch, "networks": self._network_of[key][1]}
-        nodes = [_nodes(one["draw"]) for one in batch]
+        nodes = self._nodes_of(key)
         by_nodes = {n: costs.inference_cost(self.tests, n, self.samples) for n in set(nodes)}
         cost = _total([by_nodes[n] for n in nodes])
-        if len(self._batches) <= _FEW_BATCHES:
+        threaded = all(test["method"] in ("paper", "direct") for test in self.tests)
+        if threaded and len(self._batches) <= _FEW_BATCHES:
             cost = cost._replace(threads=costs.threads_for(cost.seconds))
         return Job(json.dumps(task, sort_keys=True), self._inference_sources, cost)
 
@@ -168,16 +181,13 @@ def method_hash(runner: str, tests: list[Spec]) -> str:
     return _code_hash(runner, *sorted({m for name in methods for m in _METHOD_MODULES[name]}))
 
 
-def _split(hashes: list[str], size: int, bit: int = 0) -> Iterator[list[str]]:
-    """Halve by one bit of the hash after another, so that a new data set alters just one batch."""
-    if size == 1:
-        yield from ([one] for one in hashes)
-    elif len(hashes) > size:
-        digit, mask = bit // 4, 8 >> bit % 4
-        for half in (0, mask):
-            yield from _split(
-                [h for h in hashes if int(h[digit], 16) & mask == half], size, bit + 1
-            )
+def _split(hashes: list[str], size: int, low: int = 0, high: int = 2**256) -> Iterator[list[str]]:
+    """Halve the range of the sorted hashes as needed, so that a new one alters just one batch."""
+    if len(hashes) > size:
+        middle = (low + high) // 2
+        cut = bisect_left(hashes, f"{middle:064x}")
+        yield from _split(hashes[:cut], size, low, middle)
+        yield from _split(hashes[cut:], size, middle, high)
     elif hashes:
         yield hashes
 
@@ -218,7 +228,3 @@ def _model(catalogue: Any, spec: Spec) -> Any:
 
 def _total(each: list[Cost]) -> Cost:
     return Cost(sum(cost.seconds for cost in each), max(cost.mem_mb for cost in each))
-
-
-def _head(pair: tuple[str, Spec]) -> str:
-    return pair[0]

@@ -42,7 +42,8 @@ def _rows(
         levels = [p for p, run in perfect_in_a_row.items() if run != task["stop_after_perfect"]]
         if not levels:
             return
-        found, surrogates = {}, None
+        found: dict[Any, Links] = {}
+        surrogates = None
         # A method that ran out of time would do so again on a longer series.
         if not out_of_time:
             seed = cell_seed(task["seed"], data_set, samples)
@@ -81,7 +82,8 @@ def infer_links(
     if "p_sl" in options:
         from mirlink.inference.paper import sweep_links
 
-        links = sweep_links(values, **options | {"p_sl": levels}, seed=seed)
+        options["p_sl"] = levels
+        links = sweep_links(values, seed=seed, **options)
         return dict(links.adjacency), links.surrogates
     if method in ("paper", "direct"):
         from mirlink.inference.dispatch import infer

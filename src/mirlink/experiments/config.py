@@ -174,7 +174,7 @@ class Experiment(Section):
         """Take `system: {D: [...]}` for `system.D: [...]`."""
         if not isinstance(sweep, dict):
             return sweep
-        axes = {}
+        axes: dict[str, Any] = {}
         for name, values in sweep.items():
             if name in ("system", "network", "observation", "inference") and type(values) is dict:
                 axes |= {f"{name}.{key}": inner for key, inner in values.items()}

@@ -8,7 +8,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-_BASE_MB = 500
+# Python with Numba, and on a cluster the Snakemake processes that wrap the job.
+_BASE_MB = 900
 _MOST_THREADS = 8
 _SECONDS_PER_THREAD = 15
 
@@ -47,7 +48,7 @@ def inference_cost(tests: Sequence[Mapping[str, Any]], nodes: int, samples: Sequ
 def recording_cost(file_bytes: int) -> Cost:
     """A file's size is all that is known before it is read; text and gzip unpack to more."""
     seconds = 10 + 5e-6 * file_bytes
-    return Cost(seconds, 2 * _BASE_MB + _megabytes(30 * file_bytes), threads_for(seconds))
+    return Cost(seconds, 500 + _megabytes(30 * file_bytes), threads_for(seconds))
 
 
 def threads_for(seconds: float) -> int:

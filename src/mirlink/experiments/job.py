@@ -24,9 +24,9 @@ def run_job(main: Callable[..., None]) -> None:
     try:
         with redirect_stderr(sys.stdout):
             main(json.load(sys.stdin), *sys.argv[1:])
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, MemoryError) as error:
         traceback.print_exc(file=sys.stdout)
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {str(error) or type(error).__name__}", file=sys.stderr)
         sys.exit(2)
     except Exception:
         traceback.print_exc(file=sys.stdout)

@@ -15,6 +15,7 @@ from mirlink.experiments.messages import ConfigError
 
 # YAML 1.1 wants both a point and a signed exponent, and reads 1e-3 and 1.0e3 as text.
 _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
+_PLAIN_SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d*)?|true|false|null")
 _TEXT_KEYS = {"run", "compare", "title", "recordings", "file", "path"}
 _MERGED_SECTIONS = {"system", "network", "observation", "inference", "sweep"}
 
@@ -29,6 +30,17 @@ def read_layer(path: str | Path) -> dict[str, Any]:
     if not isinstance(layer, dict):
         raise ConfigError(str(path), "expected keys and values, such as 'experiments:'")
     return layer
+
+
+def from_command_line(value: Any) -> Any:
+    """Snakemake leaves the numbers and nulls inside a list or mapping of `--config` as text."""
+    if isinstance(value, Mapping):
+        return {key: from_command_line(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [from_command_line(item) for item in value]
+    if isinstance(value, str) and _PLAIN_SCALAR.fullmatch(value):
+        return yaml.safe_load(value)
+    return value
 
 
 def combine(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

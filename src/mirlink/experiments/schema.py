@@ -5,6 +5,7 @@ Regenerate it with: python -m mirlink.experiments.schema > workflow/schemas/conf
 
 import json
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from pydantic import BaseModel
@@ -27,7 +28,7 @@ def config_schema() -> dict[str, Any]:
         "observation": [Observation],
         "inference": [Inference],
     }
-    models = [Config, Experiment, *(model for group in sections.values() for model in group)]
+    models: list[type[BaseModel]] = [Config, Experiment, *chain(*sections.values())]
     _, schema = models_json_schema(
         [(model, "validation") for model in models], schema_generator=_WithoutTitles
     )

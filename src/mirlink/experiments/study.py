@@ -18,7 +18,9 @@ def infer_subject(task: Mapping[str, Any], path: str) -> Network:
     from mirlink.inference.dispatch import infer
     from mirlink.recordings import read
 
-    options = {key: tuple(v) if isinstance(v, list) else v for key, v in task["test"].items()}
+    options = dict(task["test"])
+    if options.get("grids"):
+        options["grids"] = tuple(options["grids"])
     try:
         recording = read(path, **task["reading"])
         # The network keeps its warnings, for the subject's report and for subjects.csv.
@@ -52,9 +54,9 @@ def load_network(path: str) -> Network:
             for name in arrays
             if name.startswith(_PAIR_COLUMN)
         }
+        fields = plain | {name: arrays[name] for name in _MATRICES}
         return Network(
-            **plain | {"warnings": tuple(plain["warnings"])},
-            **{name: arrays[name] for name in _MATRICES},
+            **fields | {"warnings": tuple(plain["warnings"])},
             _pair_columns={
                 name: values if values.ndim else np.array(json.loads(values.item()), dtype=object)
                 for name, values in columns.items()
