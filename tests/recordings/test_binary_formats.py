@@ -7,10 +7,10 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from recording_checks import assert_reads_as, said, trial_lengths
 from scipy.io import savemat
 
 from mirlink import read
-from recording_checks import assert_reads_as, said, trial_lengths
 
 DAYS = pd.date_range("2024", periods=60, name="Date")
 
@@ -218,3 +218,13 @@ def test_parquet(frame, tmp_path, index):
 def test_parquet_with_series_in_rows(frame, tmp_path):
     frame.T.rename(columns=str).to_parquet(tmp_path / "a.parquet")
     assert_reads_as(read(tmp_path / "a.parquet"), frame)
+
+
+def test_a_second_table_on_a_sheet(frame, tmp_path):
+    path, small = tmp_path / "book.xlsx", frame[:20].set_axis(["p", "q", "r"], axis=1)
+    with pd.ExcelWriter(path) as book:
+        frame.to_excel(book, sheet_name="Runs", index=False)
+        small.to_excel(book, sheet_name="Runs", index=False, startrow=63)
+    assert_reads_as(read(path), frame)
+    assert "--table 'Runs:N'" in said(read(path))
+    assert_reads_as(read(path, table="Runs:2"), small)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from recording_checks import assert_reads_as, said
 
 from mirlink import read
-from recording_checks import assert_reads_as, said
 
 
 def test_without_a_header_no_sample_is_lost(frame, save):

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from recording_checks import assert_reads_as, said, trial_lengths
 
 from mirlink import read
-from recording_checks import assert_reads_as, said, trial_lengths
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 """Other people's recordings, read with no options."""
 
 import pytest
+from recording_checks import said
 
 from mirlink import read
-from recording_checks import said
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def test_truncated_files(frame, tmp_path, name):
     content = path.read_bytes()
     for length in (20, 200, len(content) // 2, len(content) - 3):
         path.write_bytes(content[:length])
-        with pytest.raises(ValueError, match="is (a )?truncated"):
+        with pytest.raises(ValueError, match=r"is (a )?truncated"):
             read(path)
 
 

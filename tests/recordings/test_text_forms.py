@@ -12,10 +12,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from recording_checks import assert_reads_as, said
 
 from mirlink import read
 from mirlink.recordings.formats import decoding
-from recording_checks import assert_reads_as, said
 
 
 def insert(text, position, *new):

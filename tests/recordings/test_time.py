@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from recording_checks import assert_reads_as, said, trial_lengths
 
 from mirlink import read
-from recording_checks import assert_reads_as, said, trial_lengths
 
 HOURS = pd.date_range("2023-12-30 20:00", periods=60, freq="h")
 DAYS = pd.date_range("2023-12-05", periods=60)
@@ -46,6 +46,8 @@ CLOCKS = {
     "compound name": {"lsl_timestamp": 1.7e9 + STEPS + JITTER},
     "elapsed": {"elapsed": pd.to_timedelta(STEPS, "min").astype(str)},
     "sample": {"Sample": STEPS + 1},
+    "digits for the hour": {"date": HOURS.strftime("%Y%m%d"), "time": HOURS.strftime("%H%M")},
+    "unix time under any name": {"created": 1_600_000_000 + 60 * STEPS},
 }
 
 
@@ -199,3 +201,20 @@ def test_a_long_table_is_spread_out(frame, save, by):
 def test_tables_side_by_side_with_other_dates_are_flagged(frame, save):
     table = beside(frame, Date=DAYS, Other=pd.bdate_range("2023-12-05", periods=60))
     assert "not simultaneous" in said(read(save(table)))
+
+
+def test_trials_of_a_length_count_from_the_oldest_row(frame, save):
+    recording = read(save(beside(frame, Date=DAYS)[::-1]), trial_length=25)
+    assert_reads_as(recording, frame)
+    assert trial_lengths(recording) == [25, 25, 10]
+
+
+def test_names_alone_do_not_make_time_or_markers(frame, save):
+    frame["T"] = 20 + 60 * np.exp(-STEPS / 20)
+    frame["stage"] = np.repeat(frame.beta[:15].to_numpy(), 4)
+    assert_reads_as(read(save(frame)), frame)
+
+
+def test_durations_called_time_do_not_shuffle_the_rows(frame, save):
+    durations = np.random.default_rng(0).exponential(size=60)
+    assert_reads_as(read(save(frame.assign(time=durations))), frame)

@@ -77,14 +77,14 @@ def unpacked(
     start, packed = _first_bytes(file), file.stat().st_size
     opener = next((use for magic, use in _STREAMS.items() if re.match(magic, start)), None)
     if opener is not None:
-        with opener(file, "rb") as stream, _plain_copy(stream, packed) as copy:
+        with file.open("rb") as raw, opener(raw) as stream, _plain_copy(stream, raw.tell) as copy:
             yield copy, options
     elif start.startswith(_ZIP) and _zip_format(file) is None:
         with zipfile.ZipFile(file) as archive:
             member = _choose_member(archive, options, remarks)
             with damage_reported("zip archive"):
                 stream = archive.open(member)
-            with stream, _plain_copy(stream, packed) as copy:
+            with stream, _plain_copy(stream, lambda: packed) as copy:
                 yield copy, options.model_copy(update={"table": None})
     else:
         yield file, options
@@ -157,7 +157,7 @@ def _choose_member(archive: zipfile.ZipFile, options: ReadOptions, remarks: Rema
 
 
 @contextmanager
-def _plain_copy(stream: IO[bytes], packed: int) -> Iterator[Path]:
+def _plain_copy(stream: IO[bytes], packed_so_far: Callable[[], int]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="mirlink-") as folder:
         copy = Path(folder) / "unpacked"
         with copy.open("wb") as target:
@@ -166,6 +166,6 @@ def _plain_copy(stream: IO[bytes], packed: int) -> Iterator[Path]:
                     block = stream.read(2**22)
                 if not block:
                     break
-                limits.check_unpacked(target.tell() + len(block), packed)
+                limits.check_unpacked(target.tell() + len(block), packed_so_far())
                 target.write(block)
         yield copy

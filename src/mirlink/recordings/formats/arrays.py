@@ -82,7 +82,7 @@ def table_from_array(array: Any, context: Context) -> Table:
     for name, time in context.times.items():
         if max(time.shape) == len(values):
             context.used.add(name)
-            table.columns.insert(0, column_from_array(name.rpartition(".")[2], time))
+            table.columns.append(column_from_array(name.rpartition(".")[2], time))
     return table
 
 

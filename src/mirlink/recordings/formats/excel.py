@@ -31,7 +31,8 @@ def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
     with file.open("rb") as stream, damage_reported("Excel workbook, or has a password"):
         workbook = CalamineWorkbook.from_filelike(stream)
     with workbook:
-        name = _choose_sheet(workbook, options, remarks)
+        wanted, table = _sheet_and_table(options.table)
+        name = _choose_sheet(workbook, wanted, remarks)
         sheet = _load(workbook, name)
     if sheet.start is None:
         raise ValueError(f"sheet {quoted(name)} is empty")
@@ -45,7 +46,14 @@ def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
         raise ValueError("it is empty after the rows skipped")
     grid = Grid.from_blocks(blocks)
     grid.unit, grid.first = "row", options.skip_rows + 1
-    return table_from_grid(grid, options.model_copy(update={"table": None}), remarks)
+    grid.sheet = name
+    return table_from_grid(grid, options.model_copy(update={"table": table}), remarks)
+
+
+def _sheet_and_table(choice: str | None) -> tuple[str | None, str | None]:
+    """Prices:2 is the second table of that sheet; Excel allows no colon in a sheet's name."""
+    sheet, _, table = (choice or "").partition(":")
+    return sheet or None, table or None
 
 
 def _check_extent(file: Path) -> None:
@@ -79,13 +87,13 @@ def _rows(sheet: CalamineSheet) -> Iterator[list[Any]]:
     return iter(()) if sheet.start is None else sheet.iter_rows()
 
 
-def _choose_sheet(workbook: CalamineWorkbook, options: ReadOptions, remarks: Remarks) -> str:
+def _choose_sheet(workbook: CalamineWorkbook, wanted: str | None, remarks: Remarks) -> str:
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if not names:
         raise ValueError("it has no worksheets")
-    if options.table is not None:
-        return names[choose(options.table, names, "sheet")]
+    if wanted is not None:
+        return names[choose(wanted, names, "sheet")]
     if len(names) == 1:
         return names[0]
     counts = {name: _count_values(_load(workbook, name)) for name in names}

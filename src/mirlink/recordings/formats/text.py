@@ -81,8 +81,12 @@ def _check_size(file: Path, encoding: str, dialect: Dialect) -> None:
         return
     lines = cells = 0
     for block in blocks_of_lines(file, encoding):
-        lines += block.count("\n") + 1
-        cells += block.count(dialect.separator) if dialect.separator else 0
+        rows = block.count("\n") + 1
+        fields = block.count(dialect.separator) if dialect.separator else 0
+        lines, cells = lines + rows, cells + fields
+        if fields > limits.MAX_SAMPLES:  # a block holds at most one line that long
+            longest = max(line.count(str(dialect.separator)) for line in block.split("\n"))
+            limits.check_count(longest, limits.MAX_SAMPLES, "samples")
         # The allowance is for the header and the like.
         limits.check_count(lines - _SAMPLE_LINES, limits.MAX_SAMPLES, "samples")
         limits.check_count(cells + lines, limits.MAX_VALUES, "values")

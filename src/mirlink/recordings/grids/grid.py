@@ -40,6 +40,7 @@ class Grid:
         texts: The text of the cells of kind DATE or TEXT, in order.
         unit: What the user calls a row: "line", "row", or "column" once transposed.
         first: The user's number for the first row.
+        sheet: The name of the sheet, in a workbook.
         spaced: Fields are parted by runs of spaces, so an empty one leaves no trace.
         top_cells: The first rows as written, for names that look like numbers.
         top_lines: The same rows unsplit, for names with spaces in them.
@@ -51,6 +52,7 @@ class Grid:
     texts: pa.Array
     unit: str = "line"
     first: int = 1
+    sheet: str = ""
     spaced: bool = False
     top_cells: list[list[str]] = field(default_factory=list)
     top_lines: list[str] = field(default_factory=list)

@@ -120,9 +120,10 @@ def _choose_table(
     else:
         chosen = int(np.argmax([grid.value_counts[table].sum() for table in tables]))
         if len(tables) > 1:
+            option = f"'{grid.sheet}:N'" if grid.sheet else "N"
             remarks.warn(
                 f"There are {len(tables)} tables, one below the other. The largest, table "
-                f"{chosen + 1}, was read; --table picks another by its number."
+                f"{chosen + 1}, was read; --table {option} picks table N."
             )
     for index, table in enumerate(tables):
         if index != chosen:

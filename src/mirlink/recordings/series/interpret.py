@@ -27,7 +27,7 @@ def interpret(table: Table, options: ReadOptions, remarks: Remarks) -> Recording
     name_columns(columns, remarks)
     _blank_missing_codes(columns, options, remarks)
     roles, clock = _roles_and_clock(columns, options, remarks)
-    if clock is not None and options.trial_column in (None, "none") and not table.trial_starts[1:]:
+    if clock is not None and options.trial_column in (None, "none") and not any(table.trial_starts):
         columns, roles, clock = _widened(columns, roles, clock, remarks)
 
     rows, starts = _trials(table, columns, roles, options, remarks)
@@ -38,6 +38,10 @@ def interpret(table: Table, options: ReadOptions, remarks: Remarks) -> Recording
     if clock is not None:
         may_split = options.trial_column != "none" and options.trial_length is None
         order, starts = arrange(clock, starts, remarks, may_split=may_split)
+        if options.trial_length and not any(table.trial_starts):
+            starts = np.arange(
+                0, len(table), min(options.trial_length, len(table))
+            )  # from the oldest
 
     chosen = _chosen(columns, roles, options, remarks)
     names = [column.name for column in chosen]
@@ -181,7 +185,7 @@ def _chosen(
         elif index in excluded or index not in wanted:
             remarks.leave_out(column.name, "excluded" if index in excluded else "not in --columns")
         elif not column.named and np.isnan(column.values).all():
-            remarks.leave_out(f"column {index + 1}", "empty")
+            remarks.leave_out(column.name, "empty")
         else:
             kept.add(index)
     if not kept:

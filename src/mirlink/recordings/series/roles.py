@@ -77,6 +77,11 @@ def _keeps_time(values: Floats) -> bool:
     return _one_way(values) >= 0.95 or _usual_move(values) >= 0.65
 
 
+def _is_even(values: Floats) -> bool:
+    low, usual, high = np.percentile(np.diff(values[:_GLANCE]), [25, 50, 75])
+    return bool(usual != 0 and high - low <= 0.35 * abs(usual))
+
+
 def _counts(values: Floats) -> bool:
     """Whether a column goes up by one, perhaps starting over now and then."""
     values = _present(values)
@@ -105,7 +110,10 @@ def _by_name(column: Column) -> Role:
     if vocabulary.is_time_name(name):
         values = _present(column.values, None)
         if len(values) > 2 and np.ptp(values) and _keeps_time(values):
-            return Role.TIME
+            # A cooling curve called T falls too, but not in even steps.
+            letter = name.split()[0].partition("(")[0]
+            if len(letter) > 1 or _is_even(values) or (letter == "t" and values[-1] > values[0]):
+                return Role.TIME
     if vocabulary.is_index_name(name) or vocabulary.is_trial_name(name):
         values = _present(column.values)
         shuffled = _is_key(column) and np.ptp(values) < 2 * len(column)
@@ -113,12 +121,20 @@ def _by_name(column: Column) -> Role:
             return Role.INDEX
     if vocabulary.mentions_index(name) and _counts(column.values):
         return Role.INDEX
-    if vocabulary.is_marker_name(name):
-        values = _present(column.values, None)
-        resting = len(values) < len(column) / 2 or _is_piecewise_constant(values)
-        if resting or len(np.unique(values)) <= (min(32, len(values) / 3) if _whole(values) else 4):
-            return Role.MARKER
+    if vocabulary.is_marker_name(name) and _holds_codes(column):
+        return Role.MARKER
     return Role.SERIES
+
+
+def _holds_codes(column: Column) -> bool:
+    """Whether values are event codes, unlike those of a "stimulus" or a river's "stage"."""
+    values = _present(column.values, None)
+    if np.count_nonzero(values) < len(column) / 2:
+        return True
+    levels = len(np.unique(values))
+    if not _whole(values):
+        return levels <= 4
+    return levels <= min(32, len(values) / 3) or _is_piecewise_constant(values)
 
 
 def _spells_dates(values: Floats) -> bool:
@@ -162,14 +178,12 @@ def _is_unnamed_clock(values: Floats, others: list[Floats]) -> bool:
     values = _present(values)
     if len(values) < 10 or not np.ptp(values):
         return False
-    moves = np.diff(values)
-    low, usual, high = np.percentile(moves, [25, 50, 75])
-    if _one_way(values) < 0.99:
-        return not _whole(values) and _usual_move(values) >= 0.9 and usual != 0
+    if _one_way(values) < 0.99:  # time that starts over with each trial
+        return not _whole(values) and _usual_move(values) >= 0.9 and _is_even(values)
     if np.mean([_one_way(_present(other)) >= 0.99 for other in others[:20]]) > 0.5:
         return False
     seconds_since_1970 = any(3e8 < values[0] / scale < 4e9 for scale in (1, 1e3, 1e6, 1e9))
-    return bool(seconds_since_1970 or (usual != 0 and high - low <= 0.35 * abs(usual)))
+    return seconds_since_1970 or _is_even(values)
 
 
 def _calendar_parts(columns: list[Column]) -> dict[str, Column]:

@@ -14,10 +14,11 @@ def name_columns(columns: list[Column], remarks: Remarks) -> None:
         column.name = " ".join(column.name.split())
         column.named = bool(column.name)
     taken = {column.name for column in columns}
+    stem = "column " if sum(column.named for column in columns) > 1 else "x"
     seen, renamed = set(), []
     for position, column in enumerate(columns, 1):
         if not column.named or column.name in seen:
-            base = name = column.name or f"x{position}"
+            base = name = column.name or f"{stem}{position}"
             copy = 1
             while name in taken:
                 copy += 1

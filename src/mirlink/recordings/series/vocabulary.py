@@ -17,7 +17,7 @@ _PERHAPS_TIME = {
 _INDEX = {
     *("index", "idx", "id", "i", "n", "k", "no", "nr", "num", "number", "row", "rownames", "obs"),
     *("sample", "samples", "frame", "counter", "record", "unnamed", "seq", "sequence", "packet"),
-    *("scan", "tr", "iteration", "iter", "#", "level"),
+    *("scan", "tr", "iteration", "iter", "#"),
 }
 _MARKER = re.compile(
     r"(markers?|mark|events?|triggers?|trig|trg|stim|stimulus|sti|status|annotations?|labels?"
