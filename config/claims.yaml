@@ -15,9 +15,11 @@ version: 1
 # A claim judged over replicates holds if it does in this share of them.
 share_that_holds: 0.8
 
-# What the paper ran. An experiment of the same name with other settings gets the verdict "changed".
+# What the paper ran. An experiment of the same name with other settings gets the verdict "changed",
+# and one with a shorter `transient` or `longest` series "too small".
 set_ups:
   normal_variates: &normal_variates
+    longest: 20000
     settings:
       system.name: normal_variates
       system.covariances:
@@ -32,6 +34,7 @@ set_ups:
   normal_variates_replicates: *normal_variates
 
   circle_maps: &circle_maps
+    transient: 800000
     settings:
       system.name: circle_maps
       system.alpha: 0.03
@@ -42,6 +45,7 @@ set_ups:
   circle_maps_replicates: *circle_maps
 
   logistic_maps: &logistic_maps
+    transient: 800000
     settings:
       system.name: logistic_maps
       system.alpha: 0.06
@@ -51,6 +55,7 @@ set_ups:
   logistic_maps_replicates: *logistic_maps
 
   lorenz: &lorenz
+    transient: 100000000
     settings: &lorenz_settings
       system.name: lorenz
       system.K: 1.2
@@ -63,9 +68,11 @@ set_ups:
       <<: *plain
   lorenz_replicates: *lorenz
   lorenz_rk4:
+    <<: *lorenz
     settings: {<<: *lorenz_settings, system.integrator: rk4}
 
   kuramoto: &kuramoto
+    transient: 250000
     settings:
       <<: &oscillators
         system.name: kuramoto
@@ -77,19 +84,24 @@ set_ups:
       network.name: paper16
   kuramoto_replicates: *kuramoto
   kuramoto_probes:
+    <<: *kuramoto
     axes: [system.probe]
     settings: {<<: *oscillators, network.name: paper16, inference.surrogates: random}
 
   noise_paper16:
+    <<: *kuramoto
     axes: [system.D]
     settings: {<<: &noisy {<<: *oscillators, inference.surrogates: random}, network.name: paper16}
   noise_scale_free:
+    <<: *kuramoto
     axes: [system.D]
     settings: {<<: *noisy, network.name: scale_free, network.nodes: 30}
   noise_erdos_renyi:
+    <<: *kuramoto
     axes: [system.D]
     settings: {<<: *noisy, network.name: erdos_renyi, network.nodes: 30, network.probability: 0.1}
   noise_small_world:
+    <<: *kuramoto
     axes: [system.D]
     settings: {<<: *noisy, network.name: watts_strogatz, network.nodes: 30}
 
@@ -142,32 +154,36 @@ claims:
     checks:
       - {kind: share, of: dist, is: 0, at_least: 0.5, where: &by_20000 {samples: {from: 20000, to: 30000}}}
   - {<<: *normal_perfect, experiments: [normal_variates_replicates], replicates: 5}
-  - id: perfect
+  - &normal_perfect_sooner
+    id: perfect
     experiments: [normal_variates]
     p_sl: [0.01, 0.001]
     statement: About 4,000 samples are enough for perfect inference of the 8 links.
     paper: Dist 0
     checks:
       - {kind: share, of: dist, is: 0, at_least: 0.5, where: &by_4000 {samples: {from: 4000, to: 6000}}}
+  - {<<: *normal_perfect_sooner, experiments: [normal_variates_replicates], replicates: 5}
+  # The pair x8-x9 is truly dependent. These are judged on the replicates, which never stop early.
   - id: weak-pair
-    experiments: [normal_variates]
+    experiments: [normal_variates_replicates]
     p_sl: [0.1]
+    replicates: 5
     statement: The weakly anti-correlated pair x8-x9 is left out at about 20,000 samples.
     paper: 8 of the 9 dependent pairs, TPR 0.889
     checks:
       - {kind: share, of: tpr_dependent, is: {from: 0.88, to: 0.89}, at_least: 0.5, where: *by_20000}
-  - &normal_perfect_on_9
-    id: perfect-on-9
-    experiments: [normal_variates]
+  - id: perfect-on-9
+    experiments: [normal_variates_replicates]
     p_sl: [0.1]
+    replicates: 5
     statement: About 20,000 samples are enough, if x8-x9 counts as a ninth link.
     paper: Dist 0 (on 8 links)
     checks:
       - {kind: share, of: dist_dependent, is: 0, at_least: 0.5, where: *by_20000}
-  - {<<: *normal_perfect_on_9, experiments: [normal_variates_replicates], replicates: 5}
   - id: perfect-on-9
-    experiments: [normal_variates]
+    experiments: [normal_variates_replicates]
     p_sl: [0.01, 0.001]
+    replicates: 5
     statement: About 4,000 samples are enough, if x8-x9 counts as a ninth link.
     paper: Dist 0 (on 8 links)
     checks:

@@ -35,6 +35,8 @@ experiments:
     # A hundredth of the paper's transient is still 10,000 time units, ample to reach the attractor.
     system: {name: lorenz, transient: 1000000}
     <<: *curve
+    # The paper's method needs longer series here than on the other systems.
+    samples: [250, 500, 1000, 2000, 5000, 12000, 30000, 100000]
   compare_kuramoto:
     title: Kuramoto oscillators
     system: {name: kuramoto}

@@ -1,10 +1,14 @@
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from mirlink.experiments.baselines import partial_correlation, pcmci_plus, tigramite_installed
+from mirlink.experiments.baselines import partial_correlation, pcmci_plus
 
-needs_tigramite = pytest.mark.skipif(not tigramite_installed(), reason="Tigramite is not installed")
+needs_tigramite = pytest.mark.skipif(
+    not find_spec("tigramite"), reason="Tigramite is not installed"
+)
 CHAIN = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]], dtype=bool)
 
 

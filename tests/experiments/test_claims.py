@@ -1,11 +1,20 @@
+from pathlib import Path
+
 import pytest
 from made_up_scores import score_table
 
-from mirlink.experiments.claims import Claims, Run, load_claims
-from mirlink.experiments.score_tables import carry_forward
+from mirlink.experiments.claims import DECIDED, Claims, Run, load_claims
+from mirlink.experiments.layers import read_layer
+from mirlink.experiments.plan import Plan
+from mirlink.experiments.score_tables import carry_forward, read_scores
 
+CONFIG = Path(__file__).parents[2] / "config"
 SIZES = [250, 500, 1000, 2000, 4000, 8000, 16000]
-DESCRIPTION = {"system": {"name": "maps", "alpha": 0.03}, "axes": {}}
+DESCRIPTION = {
+    "system": {"name": "maps", "alpha": 0.03, "transient": 100},
+    "axes": {},
+    "samples": SIZES,
+}
 ENOUGH = {
     "kind": "share",
     "of": "dist",
@@ -23,7 +32,7 @@ def judge(scores, *checks, description=DESCRIPTION, stop_after=None, name="maps"
     claims = Claims(
         version=1,
         share_that_holds=0.8,
-        set_ups={"maps": {"settings": {"system.alpha": 0.03}}},
+        set_ups={"maps": {"settings": {"system.alpha": 0.03}, "transient": 100, "longest": 8000}},
         claims=[dict(id="c", experiments=["maps"], statement="", paper="", checks=checks, **claim)],
     )
     return claims.judge({name: Run(description, carry_forward(scores, SIZES, stop_after))}).iloc[0]
@@ -83,8 +92,19 @@ def test_sizes_after_an_early_stop_count_as_perfect_and_say_so():
     stopped = perfect_from(0, samples=SIZES[:4])
     row = judge(stopped, ENOUGH, stop_after=4)
     assert row.verdict == "holds"
-    assert "after the early stop" in row.ours
+    assert "perfect by 2,000" in row.ours
+    assert judge(stopped, ENOUGH | {"of": "fp"}, stop_after=4).verdict == "too small"
     assert judge(stopped, ENOUGH).verdict == "too small"
+
+
+def test_reading_drops_timeouts_and_restores_the_order_of_categories(tmp_path):
+    scores = perfect_from(0, samples=[250, 500], system__probe=["phase", "sine"])
+    scores.loc[1, "dist"] = None
+    scores.to_csv(tmp_path / "scores.csv", index=False)
+    axes = {"system.probe": ["sine", "phase"]}
+    description = {"axes": axes, "samples": [250, 500], "stop_after_perfect": None}
+    rows = read_scores(tmp_path / "scores.csv", description)[["system.probe", "samples"]]
+    assert rows.to_numpy().tolist() == [["sine", 250], ["sine", 500], ["phase", 250]]
 
 
 def test_only_the_runs_that_stopped_are_carried_forward():
@@ -98,6 +118,8 @@ def test_only_the_runs_that_stopped_are_carried_forward():
     [
         ({"name": "other"}, "not run", "not in this run"),
         ({"p_sl": [0.001]}, "not run", "p_sl 0.001"),
+        ({"description": DESCRIPTION | {"system": {"alpha": 0.03}}}, "too small", "transient"),
+        ({"description": DESCRIPTION | {"samples": [4000]}}, "too small", "8,000 samples"),
         ({"replicates": 5}, "too small", "5 replicates"),
         ({"description": {"system": {"alpha": 0.5}}}, "changed", "system.alpha is 0.5, not 0.03"),
         ({"description": DESCRIPTION | {"axes": {"system.K": [1]}}}, "changed", "K is swept"),
@@ -122,3 +144,32 @@ def test_a_broken_claims_file_is_named(tmp_path):
     (tmp_path / "claims.yaml").write_text("version: 2")
     with pytest.raises(ValueError, match=r"claims\.yaml"):
         load_claims(tmp_path / "claims.yaml")
+
+
+def verdicts_of(*configs):
+    """The shipped claims, judged on perfect scores in the shape that these configs ask for."""
+    plan = Plan(read_layer(CONFIG / name) for name in ("compare.yaml", *configs))
+    runs = {}
+    for description in map(plan.describe, plan.run):
+        scores = perfect_from(
+            0,
+            description["samples"],
+            p_sl=description["inference"]["p_sl"],
+            replicates=description["replicates"],
+            **description["axes"],
+        )
+        scores = scores.assign(tpr_dependent=1.0, dist_dependent=0.0, carried=False)
+        runs[description["name"]] = Run(description, scores)
+    return load_claims(CONFIG / "claims.yaml").judge(runs)
+
+
+def test_the_default_config_decides_every_claim():
+    verdicts = verdicts_of("config.yaml")
+    assert list(verdicts["ours"][~verdicts["verdict"].isin(DECIDED)]) == []
+    assert set(verdicts.query("claim == 'perfect'")["verdict"]) == {"holds"}
+    assert set(verdicts.query("claim == 'early-fpr'")["verdict"]) == {"does not hold"}
+    assert not verdicts.duplicated(["experiment", "claim", "p_sl"]).any()
+
+
+def test_the_quick_config_decides_none():
+    assert set(verdicts_of("config.yaml", "quick.yaml")["verdict"]) <= {"too small", "not run"}

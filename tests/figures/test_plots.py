@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,6 +50,13 @@ def test_each_method_is_a_curve_with_its_own_level():
     assert names == ["paper, p_sl = 0.1", "direct, fdr = 0.05"]
 
 
+def test_a_swept_level_is_one_axis():
+    scores = score_table(errors, samples=[1000], p_sl=[0.001, 0.01, 0.1])
+    dist, _, _ = plot_sweep(scores.assign(**{"inference.p_sl": scores["p_sl"]})).axes
+    assert (dist.get_xlabel(), dist.get_xscale()) == ("p_sl (inference)", "log")
+    assert [len(line.get_xdata()) for line in dist.lines] == [3]
+
+
 def test_two_axes_give_a_heatmap_with_each_cell_in_its_place():
     (mesh,) = heatmaps(plot_sweep(score_table(errors, samples=SIZES, system__D=[0.2, 0, 0.1])))
     expected = np.hypot(np.array([15, 7, 3, 1, 0]) / 26, np.array([[0], [1], [2]]) / 94)
@@ -59,7 +67,7 @@ def test_two_axes_give_a_heatmap_with_each_cell_in_its_place():
 
 def test_further_axes_give_panels():
     scores = score_table(errors, samples=SIZES, p_sl=[0.1, 0.01], system__D=[0, 0.1, 0.2])
-    titles = [mesh.axes.get_title() for mesh in heatmaps(plot_sweep(scores))]
+    titles = [mesh.axes.get_title().replace("\xa0", " ") for mesh in heatmaps(plot_sweep(scores))]
     assert titles == ["p_sl = 0.1", "p_sl = 0.01"]
 
 
@@ -130,10 +138,12 @@ def test_the_scatter_matrix_states_each_correlation():
     assert [text.get_text() for text in figure.axes[0].texts] == ["−1.00", "1.00", "−1.00"]
 
 
-def test_the_consensus_keeps_the_links_that_reach_the_threshold():
-    frequency = pd.DataFrame([[0, 0.5, 0.25], [0.5, 0, 1], [0.25, 1, 0]], columns=["a", "$b", "c"])
-    figure = plot_consensus(frequency, 0.5)
-    assert len(figure.axes[0].collections[0].get_segments()) == 2
+def test_the_consensus_shows_its_links_beside_every_pairs_share():
+    shares = np.array([[0, 0.5, 0.25], [0.5, 0, 1], [0.25, 1, 0]])
+    network, matrix, _ = plot_consensus(nx.path_graph(["a", "$b", "c"]), shares, 0.5).axes
+    assert len(network.collections[0].get_segments()) == 2
+    assert [label.get_text() for label in matrix.get_yticklabels()] == ["a", "$b", "c"]
+    assert (matrix.images[0].get_array().filled(0) == shares).all()
 
 
 def test_the_comparison_parts_systems_from_independent_series():

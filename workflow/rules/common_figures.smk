@@ -52,7 +52,10 @@ def figure_inputs(wildcards):
     name = wildcards.experiment
     kinds = set(figure_kinds(name))
     if "consensus" in kinds:
-        return {"frequency": rules.consensus.output.matrix.format(experiment=name)}
+        return {
+            "graph": rules.consensus.output.graph.format(experiment=name),
+            "frequency": rules.consensus.output.matrix.format(experiment=name),
+        }
     files = {}
     if kinds & {"auto", "roc"}:
         files["scores"] = scores_paths([name])[0]

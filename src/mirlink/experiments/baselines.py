@@ -1,6 +1,5 @@
 """Established methods to compare with: partial correlation, and Tigramite's PCMCI+."""
 
-import importlib.util
 import time
 from typing import Any
 
@@ -37,10 +36,6 @@ def partial_correlation(values: NDArray[np.float64], *, fdr: float) -> NDArray[n
     adjacency = np.zeros((nodes, nodes), dtype=bool)
     adjacency[first, second] = benjamini_yekutieli(pvalues) <= fdr
     return adjacency | adjacency.T
-
-
-def tigramite_installed() -> bool:
-    return importlib.util.find_spec("tigramite") is not None
 
 
 def pcmci_plus(

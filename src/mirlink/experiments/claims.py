@@ -23,10 +23,12 @@ class Run(NamedTuple):
 
 
 class SetUp(Strict):
-    """What the paper ran: the settings it states, by their dotted names, and what it swept."""
+    """What the paper ran: its settings by their dotted names, what it swept, and how long."""
 
     settings: dict[str, Any]
     axes: tuple[str, ...] = ()
+    transient: int = 0
+    longest: int = 0
 
     def require(self, description: Mapping[str, Any]) -> None:
         """Raise `Undecided` unless the described experiment is this one."""
@@ -38,6 +40,10 @@ class SetUp(Strict):
             if key not in self.axes and ours != stated:
                 reason = "differs" if isinstance(stated, list) else f"is {ours}, not {stated}"
                 raise Undecided("changed", f"{key} {reason}")
+        if description["system"].get("transient", 0) < self.transient:
+            raise Undecided("too small", f"needs a transient of {self.transient:,} steps")
+        if max(description["samples"]) < self.longest:
+            raise Undecided("too small", f"needs up to {self.longest:,} samples")
 
 
 class Claim(Strict):

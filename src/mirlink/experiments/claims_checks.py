@@ -113,7 +113,13 @@ class _Check(Strict):
 
     def _cells(self, scores: pd.DataFrame) -> pd.DataFrame:
         _column(scores, self.of)
-        return select(scores, self.where)
+        cells = select(scores, self.where)
+        # An early stop stands in for perfect scores, and for nothing else.
+        if self.of not in ("tpr", "fpr", "dist"):
+            cells = cells[~cells["carried"]]
+        if cells.empty:
+            raise Undecided("too small", "the sweep stopped before these sizes")
+        return cells
 
     @abstractmethod
     def apply(self, scores: pd.DataFrame) -> Outcome: ...
@@ -143,10 +149,14 @@ class Share(_Check):
     def apply(self, scores: pd.DataFrame) -> Outcome:
         cells = self._cells(scores)
         met = meets(cells[self.of], self.condition)
-        ours = f"{self._name} {text(self.condition)} in {met.sum()} of {len(met)} cells"
+        total = "1 cell" if len(met) == 1 else f"{len(met)} cells"
+        ours = f"{self._name} {text(self.condition)} in {met.sum()} of {total}"
         if not met.all() and not isinstance(self.condition, str):
             ours += f" (mean {text(cells[self.of].mean())})"
-        if cells["carried"].any():
+        if cells["carried"].all():
+            last = scores.loc[~scores["carried"], "samples"].max()
+            ours = f"perfect by {last:,}, where the sweep stopped"
+        elif cells["carried"].any():
             ours += f", {cells['carried'].sum()} of them after the early stop"
         return Outcome(bool(met.mean() >= self.at_least), ours)
 

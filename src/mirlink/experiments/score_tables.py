@@ -11,7 +11,12 @@ _RUN_COLUMNS = ["replicate", "method", "p_sl", "fdr"]
 
 def read_scores(path: str | Path, description: Mapping[str, Any]) -> pd.DataFrame:
     """The cells that have a score, with those after an early stop. `Plan.describe` describes."""
-    scores = pd.read_csv(path, float_precision="round_trip").dropna(subset="dist")
+    scores = pd.read_csv(path).dropna(subset="dist")
+    # The file is sorted by name, and figures show categories in the config's order.
+    for column, values in reversed(description["axes"].items()):
+        if all(isinstance(value, str) for value in values):
+            places = scores[column].map({value: place for place, value in enumerate(values)})
+            scores = scores.iloc[places.fillna(-1).argsort(kind="stable")]
     return carry_forward(scores, description["samples"], description["stop_after_perfect"])
 
 

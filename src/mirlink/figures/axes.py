@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, PowerNorm
+from matplotlib.colors import Colormap, ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
@@ -93,7 +93,7 @@ def set_rate_axis(ax: Axes) -> None:
     ax.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
 
 
-def dist_colours() -> tuple[PowerNorm, ListedColormap]:
+def dist_colours() -> tuple[PowerNorm, Colormap]:
     """The one colour scale for Dist.
 
     Exactly 0 is blue. The rest darkens from yellow with the square root, so that one wrong pair

@@ -83,6 +83,6 @@ def add_legend(figure: Figure) -> None:
         for ax in figure.axes
         for line, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
-    fitting = max(1, 110 // (max(map(len, lines)) + 8))
+    fitting = max(1, 120 // (max(map(len, lines)) + 6))
     _, columns = layout.grid_shape(len(lines), fitting)
     figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=columns)

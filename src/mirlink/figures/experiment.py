@@ -17,7 +17,7 @@ from mirlink.figures.sweep import plot_sweep
 def draw(kind: str, description: Mapping[str, Any], files: Mapping[str, str]) -> Figure:
     """One figure of the experiment that `Plan.describe` describes.
 
-    `files` has the paths of its scores, network, excerpt or frequency, as the kind needs them.
+    `files` has the paths of its scores, network, excerpt, graph or frequency, as needed.
     """
     title = description["title"] or description["name"]
     if kind in ("auto", "roc"):
@@ -29,12 +29,15 @@ def draw(kind: str, description: Mapping[str, Any], files: Mapping[str, str]) ->
         return plot_scatter_matrix(values, load_topology(files["network"]).names, title=title)
 
     # Only these kinds need NetworkX, which is slow to import.
+    import networkx as nx
+
     from mirlink.figures.networks import plot_consensus, plot_network
 
     if kind == "network":
         return plot_network(load_topology(files["network"]).to_networkx(), title=title)
-    frequency = pd.read_csv(files["frequency"], index_col=0, float_precision="round_trip")
-    return plot_consensus(frequency, description["consensus"], title=title)
+    frequency = pd.read_csv(files["frequency"], index_col=0).to_numpy(dtype=float)
+    graph = nx.read_graphml(files["graph"])
+    return plot_consensus(graph, frequency, description["consensus"], title=title)
 
 
 def write(figure: Figure, *paths: str) -> None:

@@ -45,7 +45,7 @@ def draw_heatmaps(
         centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges]
         ax.plot(centres[0][column], centres[1][row], ".", color="white", markersize=2)
         ax.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
-        ax.set_title(textwrap.fill(name, int(15 * width)), size=8)
+        ax.set_title(textwrap.fill(name.replace(" = ", "\xa0=\xa0"), int(15 * width)), size=8)
         ax.spines[:].set_visible(True)
     layout.label_outer(axes, shape[1], column_label(x), column_label(y))
     add_dist_colourbar(figure, axes, shape[0])

@@ -17,7 +17,11 @@ from mirlink.figures.axes import method_label, value_label
 
 def prepare(scores: pd.DataFrame) -> pd.DataFrame:
     """The table with a column `test`, and with categories that keep the order of their rows."""
-    scores = scores.assign(test=_tests(scores), carried=scores.get("carried", False))
+    # A swept method or level is in the table twice, and must make one axis only.
+    scores = scores.drop(columns="inference.method", errors="ignore")
+    levels = [name for name in ("p_sl", "fdr") if f"inference.{name}" in scores]
+    tests = _tests(scores.drop(columns=levels))
+    scores = scores.assign(test=tests, carried=scores.get("carried", False))
     for column in swept_columns(scores):
         if not is_quantity(scores[column]):
             names = scores[column].astype(object).fillna("none").astype(str)
@@ -32,7 +36,8 @@ def _tests(scores: pd.DataFrame) -> "pd.Categorical[str]":
     several_methods = settings["method"].nunique() > 1
     labels = []
     for method, p_sl, fdr in settings.drop_duplicates().itertuples(index=False):
-        levels = {"p_sl": p_sl, "fdr": fdr}
+        # PCMCI+ takes the fdr setting as its level for each test.
+        levels = {"p_sl": p_sl, "alpha" if method == "pcmci_plus" else "fdr": fdr}
         words = [f"{name} = {level:g}" for name, level in levels.items() if pd.notna(level)]
         if several_methods or not words:
             words.insert(0, method_label(method))
@@ -56,7 +61,7 @@ def is_quantity(values: pd.Series) -> bool:
 
 def describe(setting: Mapping[str, Any]) -> str:
     """A panel's or a curve's name, such as "K = 4, probe = sine"."""
-    short = [column.rpartition(".")[2] for column in setting]
+    short = [column.removesuffix(".name").rpartition(".")[2] for column in setting]
     return ", ".join(
         str(value)
         if column == "test"
@@ -99,7 +104,7 @@ def label_outer(axes: Sequence[Axes], columns: int, x_label: str, y_label: str) 
 
 def name_row(first: Axes, name: str) -> None:
     """Head a row of plots. As the first plot's title, a long name would push the row apart."""
-    first.annotate(name, (0, 1.06), xycoords="axes fraction", fontweight="bold", in_layout=False)
+    first.annotate(name, (0, 1), (0, 5), "axes fraction", "offset points", in_layout=False)
     first.set_title(" " if name else "")
 
 

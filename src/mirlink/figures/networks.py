@@ -4,9 +4,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
+from numpy.typing import NDArray
 
 from mirlink.figures import layout, style
 from mirlink.figures.axes import MISSING_COLOUR
@@ -28,15 +28,11 @@ def plot_network(graph: nx.Graph, *, title: str = "") -> Figure:
 
 
 @style.styled()
-def plot_consensus(frequency: pd.DataFrame, threshold: float, *, title: str = "") -> Figure:
-    """The links that at least `threshold` of the subjects have, beside every pair's frequency."""
-    shares = frequency.to_numpy(dtype=float)
-    names = list(frequency.columns)
-    graph: nx.Graph = nx.Graph()
-    graph.add_nodes_from(names)
-    for first, second in np.argwhere(np.triu(shares >= threshold, 1)):
-        graph.add_edge(names[first], names[second], frequency=shares[first, second])
-
+def plot_consensus(
+    graph: nx.Graph, shares: NDArray[np.float64], threshold: float, *, title: str = ""
+) -> Figure:
+    """The links that `threshold` of the subjects have, beside every pair's share of them."""
+    names = list(graph)
     side = _side(len(names))
     width, height = 2 * side + 1.6, side + 0.9
     figure = Figure(figsize=(width, height))
@@ -63,9 +59,7 @@ def plot_consensus(frequency: pd.DataFrame, threshold: float, *, title: str = ""
         ax.set(xlabel="Node (row of frequency.csv, from 0)", ylabel="Node")
     bar = figure.add_axes(place(side + 1.4 + square, 1.05, 0.12, square))
     figure.colorbar(image, bar, label="Subjects with the link", format=PercentFormatter(1))
-    note = (
-        f"{graph.number_of_edges():,} links are found in at least {threshold:.0%} of the subjects"
-    )
+    note = f"links found in at least {threshold:.0%} of the subjects: {graph.number_of_edges():,}"
     layout.add_title(figure, title, [note])
     return figure
 
