@@ -33,6 +33,11 @@ def test_each_file_is_one_subject_with_its_own_name(tmp_path, recordings, files,
     assert list(subjects(tmp_path, recordings, *files).files) == names
 
 
+def test_a_path_that_snakemake_cannot_take_is_refused(tmp_path):
+    with pytest.raises(ConfigError, match=r"a\{1\}\.csv.*rename"):
+        subjects(tmp_path, "*.csv", "a{1}.csv")
+
+
 def test_a_job_changes_with_its_own_file_only(tmp_path):
     before = subjects(tmp_path, "data/*", "data/a.csv", "data/b.csv")
     a, b = before.job("a"), before.job("b")

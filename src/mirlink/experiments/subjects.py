@@ -47,6 +47,10 @@ class Subjects:
         found: dict[Path, Path] = {}
         for pattern in experiment.recordings.path:
             found |= _matches(pattern, folders, f"{where}.recordings.path")
+        for path in found:
+            if re.search(r"\{.*\}|<\w+>", str(path)):
+                problem = f"Snakemake takes the brackets in {path} for a placeholder; rename it"
+                raise ConfigError(f"{where}.recordings.path", problem)
         self.files = _named(found, f"{where}.recordings.path")
 
     def job(self, subject: str) -> Job:
