@@ -37,7 +37,7 @@ def draw_curves(panels: Sequence[tuple[str, pd.DataFrame]], x: str, by: Sequence
 
 def draw_points(settings: Sequence[tuple[str, pd.DataFrame]]) -> Figure:
     """Dist, TPR and FPR of each named setting: a dot for each replicate and a bar at the mean."""
-    figure = style.new_figure(style.PAGE_WIDTH, 1.4 + 0.3 * len(settings))
+    figure = style.new_figure(style.PAGE_WIDTH, 1.3 + 0.42 * len(settings))
     axes = figure.subplots(1, len(METRICS), sharey=True)
     for ax, metric in zip(axes, METRICS, strict=True):
         for place, (_, rows) in enumerate(settings):
