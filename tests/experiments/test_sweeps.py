@@ -174,6 +174,13 @@ def test_levels_go_to_their_own_methods_and_a_timeout_is_recorded(tmp_path, monk
     ]
 
 
+@pytest.mark.parametrize("method", ["paper", "direct"])
+def test_a_cell_may_have_more_nodes_than_samples(tmp_path, method):
+    system, inference = {"name": "independent", "nodes": 40}, {"method": method}
+    (row,) = small_rows(tmp_path, system=system, network=None, inference=inference, samples=[32])
+    assert row["fp"] + row["tn"] == 40 * 39 // 2
+
+
 def test_a_divergence_names_its_cell(tmp_path):
     with pytest.raises(ValueError, match=r"lorenz at system\.h=0\.5, replicate=0: .*diverged"):
         small_rows(tmp_path, system={"name": "lorenz", "transient": 500}, sweep={"system.h": 0.5})

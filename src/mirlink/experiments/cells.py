@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from mirlink.experiments.job import describe_cell
 from mirlink.experiments.scores import score
 from mirlink.experiments.seeds import cell_seed
 from mirlink.experiments.storage import open_arrays
+from mirlink.systems.topology import numbered_names
 
 Row = dict[str, Any]
 Links = NDArray[np.bool_]
@@ -79,11 +81,13 @@ def infer_links(
     options = {key: value for key, value in test.items() if key not in ("method", "swept")}
     if options.get("grids"):
         options["grids"] = tuple(options["grids"])
+    # With names, more nodes than samples is not taken for a transposed array.
+    series: Any = SimpleNamespace(values=values, names=numbered_names(values.shape[1]))
     if "p_sl" in options:
         from mirlink.inference.paper import sweep_links
 
         options["p_sl"] = levels
-        links = sweep_links(values, seed=seed, **options)
+        links = sweep_links(series, seed=seed, **options)
         return dict(links.adjacency), links.surrogates
     if method in ("paper", "direct"):
         from mirlink.inference.dispatch import infer
@@ -91,7 +95,7 @@ def infer_links(
 
         # The truth is known here, so the scores say more than a doubt can.
         with warnings.catch_warnings(action="ignore", category=InferenceWarning):
-            network = infer(values, method=method, seed=seed, **options)
+            network = infer(series, method=method, seed=seed, **options)
         return {None: network.adjacency}, network.settings.get("surrogates")
 
     from mirlink.experiments import baselines

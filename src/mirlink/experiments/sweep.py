@@ -58,7 +58,10 @@ class Sweep:
                 )
             if name not in names and not _is_users_parameter(name, names):
                 hint = suggestion(name, names, compare=partial(_like, name))
-                raise ConfigError(f"{self.where}.sweep.{name}", f"unknown parameter. {hint}")
+                part = name.partition(".")[0]
+                owner = (self._base(part) or {}).get("name") if part in _CATALOGUES else None
+                problem = f"unknown parameter of {owner}" if owner else "unknown parameter"
+                raise ConfigError(f"{self.where}.sweep.{name}", f"{problem}. {hint}")
         swept = [name for name in self.experiment.sweep if not name.startswith("inference.")]
         for name in self.experiment.redraw:
             if name not in swept:

@@ -57,9 +57,10 @@ class Values:
             if self.scale == "log":
                 values = [first * (last / first) ** share for share in shares]
             else:
-                # Rounded against the ends, so that a range through zero meets it exactly.
-                digits = 13 - math.ceil(math.log10(max(abs(first), abs(last)) or 1))
-                values = [round(first + (last - first) * share, digits) for share in shares]
+                values = [first * (1 - share) + last * share for share in shares]
+                # A range through zero meets it exactly.
+                rounding = 1e-13 * min(abs(first), abs(last))
+                values = [value if abs(value) > rounding else 0 for value in values]
             # At 12 digits, a value of a range is the same cell as that value typed out.
             values = [round(value) if whole else float(f"{value:.12g}") for value in values]
         return list({repr(value): value for value in map(canonical, values)}.values())
