@@ -1,7 +1,6 @@
 """The test of one node's terms in a regression, given the other terms."""
 
 from collections.abc import Sequence
-from math import factorial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +9,27 @@ from scipy.fft import next_fast_len, rfft
 from scipy.special import betainc
 
 from mirlink.inference.direct.own_past import Floats
-from mirlink.inference.direct.selection import PRECISION, Menu, residual_weights
+from mirlink.inference.direct.selection import PRECISION, residual_weights
 from mirlink.inference.direct.signals import Signals, Term
 
+HOPELESS = 0.2  # a plain p-value not worth the pass over the samples that could only raise it
+HIGHEST_SHARE = 1 - 1e-12
+HIGHEST_RATE = -0.5 * float(np.log1p(-HIGHEST_SHARE))
 MIN_ROWS = 12
-SEGMENT = 2**15  # longest Fourier transform
+SEGMENT = 2**14  # longest Fourier transform
 SLOW_PENALTY = 3.0
 TOLERATED_BIAS = 0.25  # in standard errors
 
 
 class Evidence(NamedTuple):
-    """A p-value, the rate in nats per sample, and the term that carries most of it."""
+    """A p-value, the rate in nats per sample, and the variance of the response explained."""
 
     pvalue: float
     rate: float
-    term: Term
+    explained: float
+
+
+NO_EVIDENCE = Evidence(1.0, 0.0, 0.0)
 
 
 class Regression:
@@ -45,31 +50,42 @@ class Regression:
             if rows.sum() - count > signals.max_lag
         }
 
-    def test(self, tested: Sequence[Term], given: Sequence[Term], menu: Menu) -> Evidence:
-        """Evidence for `tested`, with the p-value charged for their choice from the menu."""
+    def test(
+        self, tested: Sequence[Term], given: Sequence[Term], memory: float | None = None
+    ) -> Evidence:
+        """The F test of `tested`, discounted for bursts and for memory, measured unless given."""
         rows, gram = self._rows_for(tested, given)
+        count = int(rows.sum())
         conditions = [0, *(self._index[term] for term in dict.fromkeys(given))]
-        free = int(rows.sum()) - len(conditions)
-        if free - len(tested) < MIN_ROWS // 2:
-            return Evidence(1.0, 0.0, tested[0])
+        free = count - len(conditions) - len(tested)
+        if free < MIN_ROWS // 2:
+            return NO_EVIDENCE
         response, block = len(gram) - 1, [self._index[term] for term in tested]
         without = residual_weights(gram, conditions, response)
         within = residual_weights(gram, conditions + block, response)
         weights = np.array([without, without - within])
+        error, explained = np.einsum("ij,jk,ik->i", weights, gram, weights)
+        if error > 1e-6 * count and 0 <= explained < error:
+            evidence = _evidence(explained / error, 1.0, len(tested), free, explained / count)
+            if evidence.pvalue > HOPELESS:
+                return evidence
         residual, effect = self._signals.combine(self._columns, weights, rows)
         error, explained = float(residual @ residual), float(effect @ effect)
-        if min(error, explained) <= PRECISION * free:
-            return Evidence(1.0, 0.0, tested[0])
+        if min(error, explained) <= PRECISION * count:
+            return NO_EVIDENCE
 
-        share = min(explained / error, 1 - PRECISION)
-        effective = free / variance_inflation(residual, effect, int(rows.sum()))
-        pvalue = 1.0
-        if effective > len(tested):
-            pvalue = betainc((effective - len(tested)) / 2, len(tested) / 2, 1 - share)
-        chance = factorial(len(tested)) * np.prod([menu.share(term) for term in tested])
-        chance *= 0.8 * 0.2 ** min(len(tested) - 1, 1) * 0.8 ** max(len(tested) - 2, 0)
-        strongest = tested[0]
-        return Evidence(min(pvalue / chance, 1.0), -0.5 * np.log1p(-share), strongest)
+        inflation = variance_inflation(residual, effect, count, memory)
+        return _evidence(explained / error, inflation, len(tested), free, explained / count)
+
+    def leading(self, tested: Sequence[Term], given: Sequence[Term]) -> Term:
+        """The one of `tested` that explains most when it is the only one."""
+        conditions = [0, *(self._index[term] for term in given)]
+
+        def error(term: Term) -> float:
+            weights = residual_weights(self._gram, [*conditions, self._index[term]], -1)
+            return float(weights @ self._gram @ weights)
+
+        return tested[0] if len(tested) == 1 else min(tested, key=error)
 
     def _rows_for(
         self, tested: Sequence[Term], given: Sequence[Term]
@@ -102,11 +118,21 @@ class Regression:
         return rows, self._signals.gram(self._columns, rows)
 
 
-def variance_inflation(residual: Floats, effect: Floats, count: int) -> float:
+def _evidence(share: float, inflation: float, terms: int, free: int, explained: float) -> Evidence:
+    share = min(share, HIGHEST_SHARE)
+    pvalue = betainc(free / 2, terms / 2, 1 - share / inflation)
+    return Evidence(float(pvalue), -0.5 * float(np.log1p(-share)), explained)
+
+
+def variance_inflation(
+    residual: Floats, effect: Floats, count: int, memory: float | None = None
+) -> float:
     """By how much the variance of Σ residual·effect exceeds that for independent, like samples."""
     scale = float(residual @ residual) * float(effect @ effect) / count
     product = residual * effect
     bursts = float(product @ product) / scale
+    if memory is not None:
+        return max(1.0, bursts, memory)
 
     length = next_fast_len(min(len(residual), SEGMENT), real=True)
     shared = concentration = 0.0

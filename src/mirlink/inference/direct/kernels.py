@@ -10,7 +10,9 @@ from numba import njit
 from numpy.typing import NDArray
 
 LEVEL, INNOVATION, SQUARE, CUBE, FORECAST, RESIDUAL = range(6)
-SIGNALS = 6
+DIFFERENCES = 6, 7, 8, 9  # first to fourth
+SIGNALS = 10
+LEAD = 4  # missing samples stored before the first, for the differences to reach back to
 POWER_LIMIT = 5.0  # powers level off at this many standard deviations
 BLOCK = 1024
 # Every fast-math licence but the one to assume that there are no NaNs.
@@ -32,16 +34,25 @@ def fill_signal(
     last, the limit at which innovations are clipped.
     """
     size = len(out)
+    start += LEAD
     level, forecast = layers[0, start : start + size], layers[1, start : start + size]
     if signal == INNOVATION:
         for t in range(size):
             out[t] = np.float64(level[t]) - np.float64(forecast[t])
+    elif signal >= DIFFERENCES[0]:
+        order, weight = signal - DIFFERENCES[0] + 1, 1.0
+        out[:] = 0.0
+        for back in range(order + 1):
+            earlier = layers[0, start - back : start - back + size]
+            for t in range(size):
+                out[t] += weight * earlier[t]
+            weight *= (back - order) / (back + 1)
     else:
         layer = 1 if signal == FORECAST else 2 if signal == RESIDUAL else 0
         stored = layers[layer, start : start + size]
         for t in range(size):
             out[t] = stored[t]
-    is_power = signal == SQUARE or signal == CUBE  # noqa: SIM109 (a tuple would not vectorise)
+    is_power = signal == SQUARE or signal == CUBE
     limit = constants[SIGNALS] if signal == INNOVATION else POWER_LIMIT if is_power else np.inf
     centre = constants[signal]
     for t in range(size):
@@ -87,3 +98,18 @@ def correlate(
                     total += block[t] * shifted[t]
                 sums[row, slot] += total
     return sums
+
+
+@njit(cache=True, nogil=True)
+def recolour(residual: NDArray[np.float64], feedback: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Drive an autoregression with `residual`. It starts afresh after each gap."""
+    out = residual.copy()
+    history = 0
+    for t in range(len(out)):
+        if np.isnan(out[t]):
+            history = 0
+            continue
+        for lag in range(min(history, len(feedback))):
+            out[t] += feedback[lag] * out[t - 1 - lag]
+        history += 1
+    return out

@@ -16,6 +16,7 @@ ROWS_PER_COEFFICIENT = 10
 KNOTS = (5, 9, 17, 33, 65, 129)
 CUBIC_LAGS = 4
 RIDGE = 1e-13
+ENOUGH_ACCURACY = 1e-7  # the unexplained share of variance at which no more lags are added
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,8 @@ def _choose_order(series: Floats, rows: NDArray[np.intp], ceiling: int) -> int:
     design = np.vstack([_linear(_lagged(series, rows, ceiling)), series[rows]])
     gram = design @ design.T / len(rows) + 1e-11 * np.eye(len(design))
     errors = np.cumsum(np.linalg.cholesky(gram)[-1, :0:-1] ** 2)[::-1]
+    # A smooth flow's own lags would go on to extrapolate its inputs too, and so hide them.
+    errors = np.maximum(errors, ENOUGH_ACCURACY)
     return int(np.argmin(len(rows) * np.log(errors) + np.arange(ceiling + 1) * np.log(len(rows))))
 
 
@@ -133,7 +136,8 @@ def _order_ceiling(history: NDArray[np.intp], max_order: int) -> int:
     """The highest order that gaps and length leave enough rows for."""
     rows = np.cumsum(np.bincount(np.minimum(history[history >= 0], max_order))[::-1])[::-1]
     orders = np.arange(len(rows))
-    enough = (rows >= ROWS_PER_COEFFICIENT * orders) & (rows >= 0.6 * rows[:2].min())
+    enough = rows >= np.maximum(ROWS_PER_COEFFICIENT * orders, 0.6 * rows[:2].min())
+    enough &= rows >= 0.15 * rows[0]
     return int(orders[enough].max())
 
 

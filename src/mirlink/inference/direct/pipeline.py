@@ -1,50 +1,30 @@
-"""The direct method, step by step."""
+"""The direct method from the trials to the network."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from mirlink.inference.direct.channels import Channel, model_past, weigh_past, weigh_present
+from mirlink.inference.direct.analysis import Analysis, analyse
+from mirlink.inference.direct.evidence import HIGHEST_RATE
 from mirlink.inference.direct.own_past import Floats
-from mirlink.inference.direct.selection import past_menu, present_menu
-from mirlink.inference.direct.signals import Signals
-from mirlink.inference.fdr import benjamini_yekutieli
+from mirlink.inference.direct.screening import Screening, listing, screen, settle_max_lag
+from mirlink.inference.direct.verdict import Verdict, decide
 from mirlink.inference.network import Network
-from mirlink.information.threads import thread_map
 
+DEFAULT_MAX_ORDER = 30
+HIGHEST_ORDER = 100
 
-def gather(trials, max_lag, threads):
-    nodes = trials[0].shape[1]
-    signals = Signals([len(trial) for trial in trials], nodes, max_lag or 10)
-    each = range(nodes)
-    own = thread_map(
-        lambda i: signals.load(i, [t[:, i] for t in trials], max_lag or 30), each, threads
-    )
-    past, present, menu = Channel(nodes), Channel(nodes), past_menu(signals.max_lag)
-
-    def first(i):
-        model, residual = model_past(signals, i, own[i].order, menu, past)
-        signals.store_residual(i, residual)
-        return model
-
-    models = thread_map(first, each, threads)
-    companions = thread_map(
-        lambda i: weigh_present(signals, i, present_menu(), present), each, threads
-    )
-    thread_map(
-        lambda i: weigh_past(
-            signals,
-            i,
-            models[i],
-            [j for j in companions[i] if present.pvalues[j, i] < 1e-3],
-            menu,
-            past,
-        ),
-        each,
-        threads,
-    )
-    return signals, own, models, past, present
+_UNTESTED = {
+    "direction": "none",
+    "lag": 0,
+    **dict.fromkeys(["p_forward", "p_backward", "p_instant"], 1.0),
+    **dict.fromkeys(["rate_forward", "rate_backward", "rate_instant"], 0.0),
+    "reason": "not tested: a duplicate or too few samples",
+}
+_DUPLICATE = {"p_instant": 0.0, "rate_instant": HIGHEST_RATE, "reason": "one duplicates the other"}
 
 
 def infer_direct(
@@ -57,52 +37,91 @@ def infer_direct(
     threads: int,
     progress: Callable[[int, int], None] | None,
 ) -> Network:
-    """Infer the direct links among the columns of `trials`."""
+    """Infer the direct links among the columns of `trials`. Nothing is random: `seed` is noted."""
+    lags = settle_max_lag(max_lag, trials)
+    # A threaded BLAS splits its sums by the number of threads, which changes their last bits.
     with threadpool_limits(1, "blas"):
-        _, _, _, past, present = gather(trials, max_lag, threads)
-    i, j = np.triu_indices(len(names), 1)
-    instant = np.maximum(present.pvalues, present.pvalues.T)
-    instant = np.minimum(instant, np.where(present.curved, present.pvalues, 1))
-    instant = np.minimum(instant, instant.T)
-    rate_instant = np.maximum(present.rates, present.rates.T)
-    p = np.minimum(3 * np.minimum(np.minimum(past.pvalues, past.pvalues.T), instant), 1)
-    np.fill_diagonal(p, 1)
-    q = np.ones_like(p)
-    q[i, j] = q[j, i] = benjamini_yekutieli(p[i, j])
-    rates = past.rates + past.rates.T + rate_instant
-    np.fill_diagonal(rates, 0)
-    linked = q <= fdr
-    widest = np.where(linked, rates, 0)
-    for k in range(len(names)):
-        widest = np.maximum(widest, np.minimum(widest[:, k, None], widest[k]))
-    kept = linked & (widest < 5 * rates)
-    swap = past.pvalues[j, i] < past.pvalues[i, j]
-    s, t = np.where(swap, j, i), np.where(swap, i, j)
-    forward, backward = past.pvalues[s, t] < 1e-3, past.pvalues[t, s] < 1e-3
-    columns = {
-        "source": s,
-        "target": t,
-        "direction": np.where(backward, "both", np.where(forward, "forward", "none")),
-        "lag": np.where(forward, past.lags[s, t], 0),
-        "p_forward": past.pvalues[s, t],
-        "p_backward": past.pvalues[t, s],
-        "p_instant": instant[s, t],
-        "rate_forward": past.rates[s, t],
-        "rate_backward": past.rates[t, s],
-        "rate_instant": rate_instant[s, t],
-        "reason": np.where(
-            kept[s, t],
-            "significant",
-            np.where(linked[s, t], "far weaker than another path", "not significant"),
-        ),
-    }
+        screening = screen(trials, names, fdr)
+        analysis = analyse(
+            trials,
+            screening.columns,
+            max_lag=lags,
+            max_order=DEFAULT_MAX_ORDER if max_lag is None else min(lags, HIGHEST_ORDER),
+            threads=threads,
+            progress=progress,
+        )
+    verdict = decide(analysis.past, analysis.fast, analysis.slow, fdr)
+    verdict = _with_columns_set_aside(verdict, screening, len(names))
+    analysed = [names[column] for column in screening.columns]
     return Network(
         names=names,
-        adjacency=kept,
-        rates=rates,
-        pvalues=p,
-        qvalues=q,
+        adjacency=_symmetric(verdict.linked, len(names), False),
+        rates=_symmetric(verdict.rates, len(names), 0.0),
+        pvalues=_symmetric(verdict.pvalues, len(names), 1.0),
+        qvalues=_symmetric(verdict.qvalues, len(names), 1.0),
         method="direct",
-        settings={"fdr": fdr, "max_lag": max_lag or 10},
-        _pair_columns=columns,
+        settings={"fdr": fdr, "max_lag": lags, "seed": seed, **_choices(analysis)},
+        warnings=(*screening.warnings, *_driver_warning(analysis, analysed)),
+        _pair_columns=verdict.columns,
     )
+
+
+def _choices(analysis: Analysis) -> dict[str, Any]:
+    orders = [model.order for model in analysis.own_models]
+    factors = analysis.fast.factors
+    return {
+        "own_lags": [min(orders), max(orders)],
+        "nonlinear_series": sum(model.shape != "linear" for model in analysis.own_models),
+        "hidden_drivers": len(factors.weights) if factors else 0,
+        "rhythms_in_step": analysis.slow.in_step,
+    }
+
+
+def _driver_warning(analysis: Analysis, names: list[str]) -> list[str]:
+    if not (factors := analysis.fast.factors):
+        return []
+    driven = [name for name, is_driven in zip(names, factors.driven, strict=True) if is_driven]
+    which = f"all {len(names)} series" if len(driven) == len(names) else listing(driven)
+    return [
+        f"A hidden common driver seems to move {which} together. It was estimated and removed, "
+        "and only links that stand out against it were kept. Some may still be its work, and "
+        "weak true links may be missing."
+    ]
+
+
+def _with_columns_set_aside(verdict: Verdict, screening: Screening, nodes: int) -> Verdict:
+    """Spread a verdict on the analysed columns over all pairs."""
+    first, second = np.triu_indices(nodes, 1)
+    columns = np.array(screening.columns)
+    tested = np.isin(first, columns) & np.isin(second, columns)
+    original = np.full(nodes, -1)
+    original[list(screening.originals)] = list(screening.originals.values())
+    copies = (original[first] == second) | (original[second] == first)
+
+    def spread(values: NDArray[Any], untested: Any, duplicate: Any) -> NDArray[Any]:
+        everything = np.empty(len(first), dtype=values.dtype)
+        everything[:], everything[tested] = untested, values
+        if duplicate is not None:
+            everything[copies] = duplicate
+        return everything
+
+    table = {
+        "source": spread(columns[verdict.columns["source"]], first, None),
+        "target": spread(columns[verdict.columns["target"]], second, None),
+    }
+    for name, untested in _UNTESTED.items():
+        table[name] = spread(verdict.columns[name], untested, _DUPLICATE.get(name))
+    return Verdict(
+        spread(verdict.linked, False, True),
+        spread(verdict.rates, 0.0, HIGHEST_RATE),
+        spread(verdict.pvalues, 1.0, 0.0),
+        spread(verdict.qvalues, 1.0, 0.0),
+        table,
+    )
+
+
+def _symmetric(values: NDArray[Any], nodes: int, diagonal: float) -> NDArray[Any]:
+    matrix = np.full((nodes, nodes), diagonal, dtype=values.dtype)
+    pairs = np.triu_indices(nodes, 1)
+    matrix[pairs] = matrix.T[pairs] = values
+    return matrix

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import factorial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +14,13 @@ from mirlink.inference.direct.signals import Signals, Term
 
 POOL_STEP = 20  # nodes that one scan may add to the pool of candidates
 MAX_SCANS = 4
-MAX_TERMS = 80
+MAX_TERMS = 60
+CROWDING = 2e-4  # per term already in, the share of what is left that the next must also explain
+NEGLIGIBLE = 1e-4  # of what the terms already in explain
 ROWS_PER_TERM = 8
 ENTRY_LEVEL = 0.01  # chance that a node without any effect gets a term
 COLLINEAR = 1e-10
-PRECISION = 1e-12  # a variance below which standardised single-precision data hold only rounding
+PRECISION = 1e-15  # a variance below which standardised single-precision data hold only rounding
 
 
 @dataclass(frozen=True)
@@ -33,13 +36,22 @@ class Menu:
         shares = np.array([weights[slot] for slot in slots])
         return cls(np.array(slots, dtype=np.int64), shares / shares.sum())
 
-    def share(self, term: Term) -> float:
-        return float(self.shares[(self.slots == term[1:]).all(axis=1)][0])
+    def find(self, terms: Sequence[Term]) -> list[int]:
+        slots = self.slots.tolist()
+        return [slots.index([term.signal, term.lag]) for term in terms]
+
+    def share_of(self, terms: Sequence[Term]) -> float:
+        """The share of one node's set of terms. Over all possible sets, shares sum to below 1."""
+        size = len(terms)
+        size_share = 0.8 if size == 1 else 0.1 * 0.5 ** (size - 2)
+        return size_share * factorial(size) * float(self.shares[self.find(terms)].prod())
 
 
 def past_menu(max_lag: int) -> Menu:
     """Terms through which a node's past may act. Short lags and straight lines are favoured."""
     weights = {(kernels.FORECAST, 0): 1.0, (kernels.CUBE, 1): 0.1}
+    for signal in kernels.DIFFERENCES[: max_lag - 1]:
+        weights[signal, 1] = 0.2
     for lag in range(1, max_lag + 1):
         weights[kernels.LEVEL, lag] = 1 / lag
         weights[kernels.INNOVATION, lag] = 0.3 / lag
@@ -47,17 +59,19 @@ def past_menu(max_lag: int) -> Menu:
     return Menu.of(weights)
 
 
-def present_menu() -> Menu:
+def present_menu(*, curves: bool) -> Menu:
     """Terms through which a node may act at equal time."""
-    return Menu.of({(kernels.RESIDUAL, 0): 0.95, (kernels.SQUARE, 0): 0.05})
+    weights = {(kernels.RESIDUAL, 0): 0.95}
+    if curves:
+        weights[kernels.SQUARE, 0] = 0.05
+    return Menu.of(weights)
 
 
 @dataclass(frozen=True)
 class Selection:
-    """The chosen terms in order of entry, what they leave, and each term's χ² against that."""
+    """The chosen terms in order of entry, and every term's χ² against what they leave."""
 
     terms: list[Term]
-    residual: Floats
     scores: Floats
 
 
@@ -68,31 +82,40 @@ def select_terms(
     menu: Menu,
     rows: NDArray[np.bool_],
     candidates: NDArray[np.int64],
+    inflation: float = 1.0,
+    leftover: float = 1.0,
 ) -> Selection:
     """Forward selection among the terms of `candidates`, beside the `given` ones.
 
     A cheap scan of all candidates fills a small pool, within which selection is exact.
+    `inflation` raises the χ² needed to enter, for a response with memory. `leftover` is the
+    response's share of a variance whose rest has been explained before.
     """
-    entry = chdtri(1, ENTRY_LEVEL * menu.shares)
+    entry = inflation * chdtri(1, ENTRY_LEVEL * menu.shares)
     norms = signals.correlate(rows.astype(np.float64), candidates, menu.slots, squared=True)
     norms = np.maximum(norms, PRECISION * rows.sum())
-    pooled = (candidates == response.node) | (len(candidates) <= POOL_STEP)
+    pooled = np.full(len(candidates), len(candidates) <= POOL_STEP)
     terms: list[Term] = []
+    unaided = float(np.sum(residual_of(signals, response, given, rows) ** 2))
+    unaided /= min(max(leftover, 1e-12), 1)
     for scan in range(MAX_SCANS + 1):
         if pooled.any():
             pool = _Pool(signals, response, menu, rows, candidates[pooled], norms[pooled])
-            terms = pool.extend(given, terms, entry)
-        terms, residual = _eliminate(signals, response, given, terms, menu, rows)
+            terms = pool.extend(given, terms, entry, unaided)
+        terms, residual = _eliminate(signals, response, given, terms, rows, entry[menu.find(terms)])
         variance = max(residual @ residual / max(rows.sum() - len(given) - 1, 1), PRECISION)
         scores = signals.correlate(residual, candidates, menu.slots) ** 2 / (norms * variance)
         promise = np.where(pooled, -np.inf, (scores - entry).max(axis=1))
+        promise -= max(
+            CROWDING * len(terms) * rows.sum(), NEGLIGIBLE * (unaided / variance - rows.sum())
+        )
         # The scan understates terms that overlap the model, so the first pool is filled anyway.
         best = np.argsort(-promise, kind="stable")[:POOL_STEP]
         best = best[promise[best] > (0 if scan else -np.inf)]
         if not len(best):
             break
         pooled[best] = True
-    return Selection(terms, residual, scores)
+    return Selection(terms, scores)
 
 
 class _Pool:
@@ -110,8 +133,13 @@ class _Pool:
         self.signals, self.response, self.menu = signals, response, menu
         self.rows, self.nodes, self.norms = rows, nodes, norms.ravel()
 
-    def extend(self, given: Sequence[Term], terms: list[Term], entry: Floats) -> list[Term]:
-        """`terms`, followed by those of the pool whose χ² exceeds their `entry` score."""
+    def extend(
+        self, given: Sequence[Term], terms: list[Term], entry: Floats, unaided: float
+    ) -> list[Term]:
+        """`terms`, followed by those of the pool whose χ² exceeds their `entry` score.
+
+        `unaided` is the squared error before any other node was used.
+        """
         count = int(self.rows.sum())
         start = [*given, *terms]
         whiten = orthonormaliser(self.signals.gram(start, self.rows))
@@ -129,7 +157,8 @@ class _Pool:
             gains = np.where(usable, overlap**2 / np.where(usable, free, 1), 0)
             margins = gains / error * (count - len(loadings)) - entries
             best = int(np.argmax(margins))
-            if margins[best] <= 0:
+            crowded = margins[best] <= CROWDING * len(terms) * count
+            if crowded or gains[best] < NEGLIGIBLE * (unaided - error):
                 break
             node, slot = divmod(best, len(entry))
             terms.append(Term(int(self.nodes[node]), *self.menu.slots[slot].tolist()))
@@ -150,8 +179,8 @@ def _eliminate(
     response: Term,
     given: Sequence[Term],
     terms: list[Term],
-    menu: Menu,
     rows: NDArray[np.bool_],
+    entry: Floats,
 ) -> tuple[list[Term], Floats]:
     """Drop the terms that later ones made redundant; return the rest and their residual."""
     everything = [*given, *terms, response]
@@ -161,7 +190,6 @@ def _eliminate(
     explained = whiten @ gram[:fixed, fixed:]
     partial = gram[fixed:, fixed:] - explained.T @ explained
     partial += PRECISION * count * np.eye(len(partial))
-    entry = chdtri(1, ENTRY_LEVEL * np.array([menu.share(term) for term in terms]))
     kept = list(range(len(terms)))
     while kept:
         inverse = np.linalg.inv(partial[np.ix_([*kept, -1], [*kept, -1])])

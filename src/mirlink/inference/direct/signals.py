@@ -10,7 +10,7 @@ from mirlink.inference.direct import kernels
 from mirlink.inference.direct.own_past import Floats, OwnModel, forecast_from_own_past
 
 CLIP_DEVIATIONS = 4.0
-BLOCK_ROWS = 16_384
+BLOCK_ROWS, BLOCK_VALUES = 16_384, 2**19
 
 
 class Term(NamedTuple):
@@ -24,21 +24,23 @@ class Term(NamedTuple):
 class Signals:
     """All trials end to end, each behind a margin of missing samples that no lag can cross."""
 
-    def __init__(self, trial_lengths: Sequence[int], nodes: int, max_lag: int) -> None:
+    def __init__(self, trial_lengths: Sequence[int], nodes: int, spare: int, max_lag: int) -> None:
+        """Make room for `nodes` series and `spare` more, for estimates of hidden drivers."""
         self.nodes, self.max_lag = nodes, max_lag
         padded = sum(trial_lengths) + max_lag * len(trial_lengths)
         self.rows = padded - max_lag
-        self._layers = np.full((nodes, 3, padded), np.nan, dtype=np.float32)
-        self._constants = np.zeros((nodes, kernels.SIGNALS + 1))
+        self._layers = np.empty((nodes + spare, 3, kernels.LEAD + padded), dtype=np.float32)
+        self._constants = np.zeros((nodes + spare, kernels.SIGNALS + 1))
 
     def load(self, node: int, pieces: Sequence[Floats], max_order: int) -> OwnModel:
         """Standardise a node's trials, forecast them from their own past and store both."""
         margin = np.full(self.max_lag, np.nan)
         series = standardise(np.concatenate([part for p in pieces for part in (margin, p)]))
-        self._layers[node, 0] = series
-        series = self._layers[node, 0].astype(np.float64)
+        self._layers[node] = np.nan
+        self._layers[node, 0, kernels.LEAD :] = series
+        series = self._layers[node, 0, kernels.LEAD :].astype(np.float64)
         forecast, model = forecast_from_own_past(series, max_order)
-        self._layers[node, 1] = forecast
+        self._layers[node, 1, kernels.LEAD :] = forecast
         self._constants[node, -1] = _clip_limit(series, forecast)
         for signal in (kernels.INNOVATION, kernels.SQUARE, kernels.CUBE, kernels.FORECAST):
             values = self.column(Term(node, signal, 0), missing=np.nan)
@@ -47,7 +49,12 @@ class Signals:
 
     def store_residual(self, node: int, residual: Floats) -> None:
         """Keep what the past of all nodes leaves unexplained, NaN in the rows not modelled."""
-        self._layers[node, 2, self.max_lag :] = residual
+        residual = residual - np.nanmean(residual)
+        self._layers[node, 2, -self.rows :] = residual / max(np.nanstd(residual), 1e-6)
+
+    def residuals(self, start: int, stop: int) -> Floats:
+        """Those rows of all stored residuals: nodes × rows."""
+        return self._layers[: self.nodes, 2, -self.rows :][:, start:stop].astype(np.float64)
 
     def column(self, term: Term, *, missing: float = 0.0) -> Floats:
         """A term's value in every row."""
@@ -63,14 +70,14 @@ class Signals:
         self, terms: Sequence[Term], rows: NDArray[np.bool_]
     ) -> Iterator[tuple[slice, Floats]]:
         """Consecutive pieces of the design: a constant, then the terms; zero outside `rows`."""
-        step = max(256, min(BLOCK_ROWS, 2**21 // (len(terms) + 1)))
+        step = max(256, min(BLOCK_ROWS, BLOCK_VALUES // (len(terms) + 1)))
         for start in range(0, self.rows, step):
             span = slice(start, min(start + step, self.rows))
             design = np.empty((len(terms) + 1, span.stop - start))
             design[0] = 1.0
             for term, out in zip(terms, design[1:], strict=True):
                 self._fill(term, start, 0.0, out)
-            design[:, ~rows[span]] = 0.0
+            design[:, np.flatnonzero(~rows[span])] = 0.0
             yield span, design
 
     def gram(self, terms: Sequence[Term], rows: NDArray[np.bool_]) -> Floats:
@@ -83,7 +90,9 @@ class Signals:
     def combine(self, terms: Sequence[Term], weights: Floats, rows: NDArray[np.bool_]) -> Floats:
         """Weighted sums of a constant and the terms, one for each row of `weights`."""
         sums = np.empty((len(weights), self.rows))
-        for span, design in self.blocks(terms, rows):
+        used = np.flatnonzero(weights[:, 1:].any(axis=0))
+        weights = weights[:, [0, *(used + 1)]]
+        for span, design in self.blocks([terms[k] for k in used], rows):
             sums[:, span] = weights @ design
         return sums
 
@@ -115,9 +124,8 @@ def standardise(series: Floats) -> Floats:
 
 def _clip_limit(series: Floats, forecast: Floats) -> float:
     """Where innovations are cut off, so that a few outliers cannot drown the rest."""
-    modelled = ~np.isnan(forecast)
-    values = series[modelled]
-    # In spike trains and sparse counts the rare values are the signal.
-    if np.mean(values == np.partition(values, len(values) // 2)[len(values) // 2]) > 0.25:
+    values = series[~np.isnan(series)]
+    # In spike trains, sparse counts and held readings, the rare changes are the signal.
+    if np.mean(values[1:] == values[:-1]) > 0.25:
         return np.inf
-    return CLIP_DEVIATIONS * 1.4826 * float(np.median(np.abs(values - forecast[modelled])))
+    return CLIP_DEVIATIONS * 1.4826 * float(np.nanmedian(np.abs(series - forecast)))

@@ -1,0 +1,110 @@
+"""Evidence that one node's past acts on another's present."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from mirlink.inference.direct.evidence import Regression
+from mirlink.inference.direct.kernels import CUBE, FORECAST, INNOVATION, LEVEL, SQUARE
+from mirlink.inference.direct.own_past import OwnModel
+from mirlink.inference.direct.selection import ENTRY_LEVEL, past_menu, residual_of, select_terms
+from mirlink.inference.direct.signals import Signals, Term
+
+# A driver is taken out of the residual if it is beyond doubt, or plausible and strong.
+CERTAIN, PLAUSIBLE, STRONG = 1e-6, 0.01, 0.02
+SUPPRESSED = 0.1
+
+
+@dataclass(frozen=True)
+class _Model:
+    own: list[Term]
+    drivers: dict[int, list[Term]]
+
+    def without(self, source: int) -> list[Term]:
+        others = (terms for node, terms in self.drivers.items() if node != source)
+        return [*self.own, *(term for terms in others for term in terms)]
+
+
+class PastEvidence:
+    """Transfer from each source to each target; matrices are indexed [source, target]."""
+
+    def __init__(self, signals: Signals) -> None:
+        shape = (signals.nodes, signals.nodes)
+        self.pvalues, self.rates = np.ones(shape), np.zeros(shape)
+        self.strengths, self.leftovers = np.zeros(shape), np.ones(signals.nodes)
+        self.lags = np.zeros(shape, dtype=np.int32)
+        self._signals, self._menu = signals, past_menu(signals.max_lag)
+        self._models: dict[int, _Model] = {}
+
+    def weigh(self, target: int, model: OwnModel, hidden: Sequence[Term]) -> None:
+        """Select and test the target's drivers, and store the residual that they leave."""
+        signals, response = self._signals, Term(target, INNOVATION, 0)
+        rows = signals.observed(response)
+        own = [Term(target, FORECAST, 0)]
+        own += [Term(target, LEVEL, lag) for lag in range(1, min(model.order, signals.max_lag) + 1)]
+        if model.shape != "linear":
+            own += [Term(target, SQUARE, 1), Term(target, CUBE, 1)]
+        own += hidden
+        sources = np.delete(np.arange(signals.nodes), target)
+        selection = select_terms(signals, response, own, self._menu, rows, sources)
+
+        # Sources left unselected are far from significance: a plain score test will do.
+        pvalues = chdtrc(1, selection.scores) / self._menu.shares
+        best, each = pvalues.argmin(axis=1), np.arange(len(sources))
+        self.pvalues[sources, target] = np.clip(pvalues[each, best], 10 * ENTRY_LEVEL, 1)
+        self.rates[sources, target] = selection.scores[each, best] / (2 * rows.sum())
+        self.lags[sources, target] = np.maximum(self._menu.slots[best, 1], 1)
+
+        model = _Model(own, {})
+        for term in selection.terms:
+            model.drivers.setdefault(term.node, []).append(term)
+        regression = Regression(signals, response, [*own, *selection.terms], rows)
+        for source in model.drivers:
+            self._test(regression, model, source, target)
+        limits = np.where(self.rates[:, target] > STRONG, PLAUSIBLE, CERTAIN)
+        credible = [t for t in selection.terms if self.pvalues[t.node, target] < limits[t.node]]
+        residual = residual_of(signals, response, [*own, *credible], rows)
+        signals.store_residual(target, np.where(rows, residual, np.nan))
+        self._models[target] = model
+        energy = max(float(np.sum(signals.column(response) ** 2)), 1e-300)
+        self.strengths[:, target] *= rows.sum() / energy
+        self.leftovers[target] = residual @ residual / energy
+
+    def confirm(self, target: int, companions: Sequence[int]) -> None:
+        """Test the drivers again, given equal-time companions.
+
+        A source may reach the target through a companion within one sample. Both tests must
+        hold, because a companion may just as well be the target's effect.
+        """
+        model, response = self._models[target], Term(target, INNOVATION, 0)
+        sources = [node for node in model.drivers if self.pvalues[node, target] < 1]
+        if not sources or not companions:
+            return
+        present = [Term(node, LEVEL, 0) for node in companions]
+        terms = [*model.without(target), *present]
+        regression = Regression(self._signals, response, terms, self._signals.observed(response))
+        for source in sources:
+            if mediators := [term for term in present if term.node != source]:
+                tested, pair = model.drivers[source], (source, target)
+                evidence = regression.test(tested, [*model.without(source), *mediators])
+                pvalue = min(evidence.pvalue / self._menu.share_of(tested), 1)
+                self.pvalues[pair] = max(self.pvalues[pair], pvalue)
+                if evidence.rate < self.rates[pair]:
+                    self.strengths[pair] *= evidence.rate / self.rates[pair]
+                    self.rates[pair] = evidence.rate
+
+    def _test(self, regression: Regression, model: _Model, source: int, target: int) -> None:
+        tested, given = model.drivers[source], model.without(source)
+        evidence = regression.test(tested, given)
+        pvalue = evidence.pvalue / self._menu.share_of(tested)
+        if pvalue < 1 and len(model.drivers) > 1:
+            # A source that says nothing alone only helps to clean another source of noise.
+            alone = regression.test(tested, model.own)
+            if alone.explained < SUPPRESSED * evidence.explained:
+                pvalue = max(pvalue, alone.pvalue)
+        self.pvalues[source, target] = min(pvalue, 1)
+        self.rates[source, target] = evidence.rate
+        self.strengths[source, target] = evidence.explained
+        self.lags[source, target] = max(regression.leading(tested, given).lag, 1)

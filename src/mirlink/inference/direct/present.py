@@ -1,0 +1,144 @@
+"""Evidence that two nodes move together within one sample, beyond what the past explains."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solve_toeplitz
+from scipy.special import chdtrc
+
+from mirlink.inference.direct import kernels
+from mirlink.inference.direct.correlations import Correlations
+from mirlink.inference.direct.evidence import HOPELESS, Regression
+from mirlink.inference.direct.factors import Factors, find_factors, refit_factors
+from mirlink.inference.direct.kernels import LEVEL, RESIDUAL, SQUARE
+from mirlink.inference.direct.own_past import Floats
+from mirlink.inference.direct.selection import ENTRY_LEVEL, present_menu, select_terms
+from mirlink.inference.direct.signals import Signals, Term
+
+ForEachNode = Callable[[Callable[[int], None]], None]
+
+DAMPING = 0.995  # per lag, so that even a random walk's restored memory fades
+RELATED = 3.84  # the χ² from which a node is worth conditioning on
+
+
+@dataclass(frozen=True)
+class PresentEvidence:
+    """Symmetric matrices. A straight-line link must hold both `alone` and `given` other nodes."""
+
+    scores: Floats
+    alone: Floats
+    given: Floats
+    curved: Floats
+    rates: Floats
+    selected: NDArray[np.bool_]
+    factors: Factors | None
+    explained_by_factors: NDArray[np.bool_]
+    in_step: bool
+
+
+def weigh_present(
+    signals: Signals,
+    correlations: Correlations,
+    leftovers: Floats,
+    for_each_node: ForEachNode,
+    known: Factors | None = None,
+    *,
+    slow: bool = False,
+) -> PresentEvidence:
+    """Regress each stored residual on a few others, and test each pair from both its ends.
+
+    `leftovers` is the share of each innovation that the residual holds, `known` the hidden drivers
+    found before. `slow` says that the residuals have had their memory restored.
+    """
+    shape = (signals.nodes, signals.nodes)
+    scores, menu = correlations.scores, present_menu(curves=not slow)
+    alone, given, curved = chdtrc(1, scores), np.ones(shape), np.ones(shape)
+    rates, curved_rates = np.zeros(shape), np.zeros(shape)
+    selected = np.zeros(shape, dtype=bool)
+    chosen: dict[int, list[Term]] = {}
+
+    def select(target: int) -> None:
+        others = np.flatnonzero(scores[target] >= (RELATED if slow else 0))
+        others = others[others != target]
+        chosen[target] = []
+        if not len(others):
+            return
+        response = Term(target, RESIDUAL, 0)
+        rows = signals.observed(response)
+        inflation = float(np.median(correlations.memory[target, others])) if slow else 1.0
+        selection = select_terms(
+            signals, response, [], menu, rows, others, inflation, leftovers[target]
+        )
+        chosen[target] = selection.terms
+        selected[[term.node for term in selection.terms if term.signal == RESIDUAL], target] = True
+        leftover = selection.scores[:, -1] / inflation
+        given[others, target] = np.maximum(chdtrc(1, leftover), ENTRY_LEVEL)
+        rates[others, target] = leftover / (2 * rows.sum())
+
+    def test(target: int) -> None:
+        response, terms = Term(target, RESIDUAL, 0), chosen[target]
+        straight = [Term(int(node), RESIDUAL, 0) for node in np.flatnonzero(selected[target])]
+        if not (tested := list(dict.fromkeys([*terms, *straight]))):
+            return
+        regression = Regression(signals, response, tested, signals.observed(response))
+        for term in tested:
+            pair = term.node, target
+            memory = correlations.memory[pair] if slow else None
+            rest = [t for t in terms if t != term and (t.node != term.node or t.signal != SQUARE)]
+            evidence = regression.test([term], rest, memory)
+            # Conditioning on a common effect ties its causes, so the pair must also hold alone.
+            single = (
+                regression.test([term], [], memory)
+                if rest and evidence.pvalue < HOPELESS
+                else evidence
+            )
+            if term.signal == SQUARE:
+                curved[pair] = max(evidence.pvalue, single.pvalue)
+                curved_rates[pair] = min(evidence.rate, single.rate)
+            else:
+                given[pair], rates[pair] = evidence.pvalue, min(evidence.rate, single.rate)
+                if evidence.pvalue < HOPELESS:
+                    alone[pair] = max(alone[pair], single.pvalue)
+
+    for_each_node(select)
+    selected |= selected.T
+    for_each_node(test)
+
+    alone, given = np.maximum(alone, alone.T), np.maximum(given, given.T)
+    rates = np.minimum(rates, rates.T)
+    explained = np.zeros(shape, dtype=bool)
+    if known:
+        factors: Factors | None = refit_factors(correlations, len(known.weights))
+    else:
+        factors = find_factors(correlations, selected)
+    if factors:
+        excess = np.maximum(factors.excess, 0)
+        beyond = chdtrc(1, excess**2 * correlations.counts / correlations.memory)
+        explained = (alone < ENTRY_LEVEL) & (beyond > ENTRY_LEVEL)
+        alone = np.maximum(alone, beyond)
+        rates = np.minimum(rates, -0.5 * np.log1p(-np.minimum(excess**2, 1 - 1e-12)))
+    rates += np.maximum(curved_rates, curved_rates.T)
+    curved = np.minimum(2 * np.minimum(curved, curved.T), 1)
+    return PresentEvidence(
+        scores, alone, given, curved, rates, selected, factors, explained, correlations.in_step
+    )
+
+
+def restore_memory(signals: Signals, node: int, order: int) -> float:
+    """Pass a stored residual through its series' own autoregression; return its share of the sum.
+
+    A slow signal that two nodes share, each behind its own noise, is all but whitened away in
+    their residuals. This brings it back, but not the effects of the lagged drivers.
+    """
+    if order == 0:
+        return 1.0
+    level = signals.column(Term(node, LEVEL, 0))
+    covariances = np.array([level[lag:] @ level[: len(level) - lag] for lag in range(order + 1)])
+    covariances[0] *= 1 + 1e-9
+    feedback = solve_toeplitz(covariances[:-1], covariances[1:])
+    residual = signals.column(Term(node, RESIDUAL, 0), missing=np.nan)
+    slow = kernels.recolour(residual, feedback * DAMPING ** np.arange(1, order + 1))
+    signals.store_residual(node, slow)
+    return min(float(np.nanvar(residual) / max(np.nanvar(slow), 1e-300)), 1.0)

@@ -1,0 +1,114 @@
+"""Which series can be analysed, and what is doubtful about them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from scipy.special import ndtri
+
+from mirlink.inference.direct.own_past import Floats
+from mirlink.inference.direct.signals import standardise
+
+MIN_SAMPLES = 20
+DEFAULT_MAX_LAG = 10
+SAME = 1e-9  # in standard deviations
+FAINTEST_EXPECTED = 0.25  # the correlation that a recording should be long enough to show
+NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Screening:
+    """The columns to analyse, each duplicate's original, and warnings in plain words."""
+
+    columns: list[int]
+    originals: dict[int, int]
+    warnings: list[str]
+
+
+def settle_max_lag(max_lag: int | None, trials: Sequence[Floats]) -> int:
+    longest = max(len(trial) for trial in trials)
+    if max_lag is None:
+        return max(1, min(DEFAULT_MAX_LAG, longest - 1))
+    if isinstance(max_lag, bool) or not isinstance(max_lag, Integral) or max_lag < 1:
+        raise ValueError(f"max_lag must be a whole number of at least 1, or None; got {max_lag!r}")
+    if max_lag >= longest:
+        raise ValueError(
+            f"max_lag must be below the {longest} samples of the longest trial; got {max_lag}"
+        )
+    return int(max_lag)
+
+
+def screen(trials: Sequence[Floats], names: Sequence[str], fdr: float) -> Screening:
+    """Set aside series with too few values and copies of others."""
+    counts, fingerprints = np.zeros(len(names), dtype=int), np.zeros(len(names))
+    probe = np.sin(np.arange(sum(len(trial) for trial in trials)) ** 1.5)
+    for column in range(len(names)):
+        series = _standard(trials, column)
+        counts[column] = np.count_nonzero(~np.isnan(series))
+        fingerprints[column] = abs(np.nansum(series * probe)) / len(probe)
+    usable = np.flatnonzero(counts >= MIN_SAMPLES)
+    if len(usable) < 2:
+        raise ValueError(
+            f"too few samples: the direct method needs at least {MIN_SAMPLES} in each of two "
+            f"series, but the second longest has {np.sort(counts)[-2]}"
+        )
+
+    # Going by name makes the choice of the original independent of the columns' order.
+    columns: list[int] = []
+    originals = {}
+    for column in sorted(usable.tolist(), key=lambda c: (len(names[c]), names[c])):
+        alike = np.flatnonzero(np.abs(fingerprints[columns] - fingerprints[column]) < SAME)
+        twins = (columns[k] for k in alike if _are_copies(trials, columns[k], column))
+        if (original := next(twins, None)) is None:
+            columns.append(column)
+        else:
+            originals[column] = original
+    columns.sort()
+
+    warnings = []
+    if short := [names[column] for column in np.flatnonzero(counts < MIN_SAMPLES)]:
+        warnings.append(f"Too few samples (under {MIN_SAMPLES}) to test: {listing(short)}.")
+    if originals:
+        copies = [f"{names[copy]} (of {names[original]})" for copy, original in originals.items()]
+        warnings.append(
+            f"Duplicated series: {listing(copies)}. Each is linked to its original only."
+        )
+    if _are_collinear(trials, columns):
+        warnings.append(
+            "Some series are exact linear combinations of others, such as a total or an average "
+            "reference. That alone creates links; leave one of them out."
+        )
+    samples, pairs = int(np.median(counts[usable])), len(usable) * (len(usable) - 1) // 2
+    if (faintest := -ndtri(fdr / pairs / 6) / np.sqrt(samples)) > FAINTEST_EXPECTED:
+        warnings.append(
+            f"Too few samples to find weak links: with {samples} samples of {len(usable)} series, "
+            f"correlations below about {np.tanh(faintest):.2f} will often be missed."
+        )
+    return Screening(columns, originals, warnings)
+
+
+def listing(names: Sequence[str]) -> str:
+    more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
+    return ", ".join(names[:NAMES_SHOWN]) + more
+
+
+def _standard(trials: Sequence[Floats], column: int) -> Floats:
+    return standardise(np.concatenate([trial[:, column] for trial in trials]))
+
+
+def _are_copies(trials: Sequence[Floats], first: int, second: int) -> bool:
+    one, other = _standard(trials, first), _standard(trials, second)
+    return any(np.allclose(one, sign * other, 0, SAME, equal_nan=True) for sign in (1, -1))
+
+
+def _are_collinear(trials: Sequence[Floats], columns: list[int]) -> bool:
+    step = max(1, sum(len(trial) for trial in trials) // (2 * len(columns) + 1000))
+    sample = np.concatenate([trial[::step, columns] for trial in trials])
+    sample = sample[~np.isnan(sample).any(axis=1)]
+    if len(sample) < 2 * len(columns):
+        return False
+    varying = [standardise(series) for series in sample.T if series.min() < series.max()]
+    if len(varying) < 3:
+        return False
+    return bool(np.linalg.eigvalsh(np.corrcoef(varying))[0] < 1e-12)
