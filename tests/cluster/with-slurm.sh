@@ -8,7 +8,9 @@ set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 
 if [ $$ != 1 ]; then
-    exec unshare --net --mount --pid --mount-proc --kill-child "$0" "$@"
+    # unshare ignores SIGTERM, so it is tied to the life of this shell instead.
+    setpriv --pdeathsig KILL unshare --net --mount --pid --mount-proc --kill-child "$0" "$@"
+    exit
 fi
 # The first process of a namespace ignores the signals it has no handler for.
 trap 'exit 130' INT TERM
