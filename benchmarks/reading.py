@@ -1,32 +1,30 @@
 """How the time and memory of reading grow with the number of rows.
 
-python -m benchmarks.reading [ROWS]    compares ROWS / 10 with ROWS (default 1,000,000)
+python -m benchmarks.reading [ROWS [FORM...]]    compares ROWS / 10 with ROWS
 """
 
 import multiprocessing
-import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+import tracemalloc
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
-from benchmarks.timing import best_time, print_table
+from benchmarks.timing import print_table
 from mirlink import read
 
 SERIES = 8
-MOST_SHEET_ROWS = 100_000  # writing a workbook is far slower than reading it
+MOST_SHEET_ROWS = 50_000  # writing a workbook is far slower than reading it
 
 
 def write_csv(path: Path, frame: pd.DataFrame, separator: str = ",") -> None:
-    import pyarrow as pa
-    from pyarrow import csv
-
     options = csv.WriteOptions(delimiter=separator, quoting_style="none")
     with pa.output_stream(str(path)) as stream:  # compresses by the file's suffix
         csv.write_csv(pa.Table.from_pandas(frame), stream, options)
@@ -75,51 +73,48 @@ def write(form: str, folder: Path, rows: int) -> Path:
     return path
 
 
-def peak_bytes() -> int:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-
-
-def measure(path: Path, warm_up: Path) -> tuple[float, int]:
-    """Seconds to read, and the peak memory above that of a process that has read a tiny file."""
-    read(warm_up)
-    before, start = peak_bytes(), time.perf_counter()
+def measure(path: Path) -> tuple[float, int]:
+    """The least CPU time of a few readings, and the peak that Python, NumPy and Arrow allocate."""
+    times: list[float] = []
+    while len(times) < 2 or (len(times) < 7 and sum(times) < 2):
+        start = time.process_time()
+        read(path)
+        times.append(time.process_time() - start)
+    tracemalloc.start()
     read(path)
-    seconds, memory = time.perf_counter() - start, peak_bytes() - before
-    return (min(seconds, best_time(lambda: read(path))) if seconds < 3 else seconds), memory
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return min(times), peak + pa.default_memory_pool().max_memory()
 
 
-def in_new_process(work: Callable[..., Any], *arguments: object) -> Any:
-    # A process's peak memory never falls, and its children inherit it.
+def measure_apart(paths: list[Path]) -> list[tuple[float, int]]:
+    # Arrow's peak cannot be reset, so each form gets a process and the smaller file goes first.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
+        return list(pool.map(measure, paths))
 
 
 def compare(form: str, rows: int) -> list[str]:
     rows = min(rows, MOST_SHEET_ROWS) if form == "xlsx" else rows
-    with tempfile.TemporaryDirectory() as name:
-        tiny = write(form, Path(name), 100)
-        small = in_new_process(write, form, Path(name), rows // 10)
-        large = in_new_process(write, form, Path(name), rows)
-        small_time, small_memory = in_new_process(measure, small, tiny)
-        large_time, large_memory = in_new_process(measure, large, tiny)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [write(form, Path(folder), length) for length in (rows // 10, rows)]
+        (small_time, small_memory), (large_time, large_memory) = measure_apart(paths)
     return [
         form,
         f"{rows:,}",
         f"{large_time:.2f} s",
         f"{large_memory / 1e6:,.0f} MB",
         f"{large_time / small_time:.1f}",
-        f"{large_memory / max(small_memory, 1):.1f}",
+        f"{large_memory / small_memory:.1f}",
     ]
 
 
-def main(rows: int = 1_000_000) -> None:
+def main(rows: int = 1_000_000, forms: Sequence[str] = ()) -> None:
     print_table(
         f"Reading {SERIES} series; the ratios are to a file of a tenth as many rows",
-        ["Form", "Rows", "Time", "Memory", "Time ratio", "Memory ratio"],
-        (compare(form, rows) for form in FORMS),
+        ["Form", "Rows", "CPU time", "Memory", "Time ratio", "Memory ratio"],
+        (compare(form, rows) for form in forms or FORMS),
     )
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(int(sys.argv[1]) if sys.argv[1:] else 1_000_000, sys.argv[2:])

@@ -172,7 +172,7 @@ def test_irregular_time_is_flagged_and_not_split(frame, save):
     [
         {"time": STEPS % 20 / 10},
         {"trial": STEPS // 20},
-        {"Subject ID": np.repeat(["ann", "bo", "cy"], 20), "t": STEPS % 20},
+        {"Subject ID": np.repeat(["Ann", "Bo", "Max"], 20), "t": STEPS % 20},
         {"condition": np.repeat(["rest", "task", "sleep"], 20), "time": STEPS % 20},
         {"epoch": np.where(STEPS % 20 == 0, STEPS // 20 + 1, np.nan)},
     ],

@@ -194,11 +194,7 @@ def _without_footer(grid: Grid, rows: Indices, profile: Kinds, remarks: Remarks)
     while kept > max(2, len(rows) - _EDGE_ROWS):
         row = rows[kept - 1]
         wrong, fitting = _misfits(grid, row, profile)
-        label = next(filter(None, grid.cells(row)), "")
-        named_rows = profile[0] == TEXT and _SUMMARY.match(grid.cells(rows[0])[0])
-        summary = not named_rows and any(
-            _SUMMARY.match(cell) for cell in [label, *(grid.cells(row)[c] for c in wrong)]
-        )
+        summary = _is_summary(grid, rows[:kept], wrong)
         undated = any(profile[wrong] == DATE)
         apart = row > rows[kept - 2] + 1
         if summary or undated or (len(wrong) and (apart or (wrong[0] == 0 and fitting <= 1))):
@@ -216,6 +212,16 @@ def _without_footer(grid: Grid, rows: Indices, profile: Kinds, remarks: Remarks)
         remarks.note(f"The last row ({grid.where([rows[kept - 1]])}) is the sum of the others.")
         kept -= 1
     return rows[:kept]
+
+
+def _is_summary(grid: Grid, rows: Indices, wrong: Indices) -> bool:
+    """Whether the last row is labelled "Total" or the like, and not as a subject called Max is."""
+    cells = grid.cells(rows[-1])
+    if any(_SUMMARY.match(cells[column]) for column in wrong):
+        return True
+    label = next(filter(None, cells), "")
+    earlier = (grid.cells(row, 10) for row in rows[-200:-1])
+    return bool(_SUMMARY.match(label)) and not any(label in row for row in earlier)
 
 
 def _is_total(grid: Grid, rows: Indices, profile: Kinds) -> bool:
