@@ -86,7 +86,8 @@ def infer(
         if len(trials) > 1:
             raise ValueError(
                 f"series has {len(trials)} trials, but the paper's method needs one unbroken "
-                "recording; the direct method takes trials"
+                "recording. Use the direct method, or read the file as one piece with "
+                "--trial-column none (in Python, trial_column='none')"
             )
         network = infer_paper(
             trials[0],

@@ -28,7 +28,7 @@ class Network:
         adjacency: True where a pair is linked.
         rates: The information rate of each pair, in nats per sample.
         pvalues: Each pair's p-value; 1 on the diagonal.
-        qvalues: The p-values after the Benjamini-Yekutieli adjustment.
+        qvalues: The p-values after the method's adjustment for testing many pairs.
         method: "direct" or "paper".
         settings: The options in force and what was chosen from the data.
         warnings: Reasons for doubt, in plain words.
