@@ -62,6 +62,7 @@ $(BIN)/pip:
 $(INSTALLED): envs/requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q src
 	@touch $@
 
 # One at a time, so that a peer that will not install costs only its own rows.
