@@ -10,7 +10,7 @@ from mirlink.inference.direct.factors import MAX_FACTORS, Factors
 from mirlink.inference.direct.kernels import INNOVATION, LEVEL
 from mirlink.inference.direct.own_past import Floats, OwnModel
 from mirlink.inference.direct.past import PastEvidence
-from mirlink.inference.direct.present import PresentEvidence, restore_memory, weigh_present
+from mirlink.inference.direct.present import PresentEvidence, restore_memory, seen_in, weigh_present
 from mirlink.inference.direct.signals import Signals, Term
 from mirlink.information.threads import thread_map
 
@@ -67,6 +67,10 @@ def analyse(
     def load(node: int) -> None:
         pieces = [trial[:, columns[node]] for trial in trials]
         own_models[node] = signals.load(node, pieces, max_order)
+        noise_shares[node] = min(
+            np.nanvar(signals.column(Term(node, INNOVATION, 0), missing=np.nan)), 1
+        )
+        signals.store_residual(node, signals.column(Term(node, LEVEL, 0), missing=np.nan))
 
     def weigh(
         hidden: list[Term], factors: Factors | None = None
@@ -80,14 +84,16 @@ def analyse(
         noise_shares[node] = restore_memory(signals, node, own_models[node].order)
 
     for_each_node(load)
+    plain = correlate_residuals(signals, noise_shares)
     past, fast = weigh([])
     if fast.factors:
         past, fast = weigh(_hidden_past(signals, fast.factors), fast.factors)
         slow = fast
     else:
         for_each_node(restore)
-        correlations = correlate_residuals(signals, noise_shares)
+        correlations = correlate_residuals(signals, noise_shares, in_step=plain.in_step)
         slow = weigh_present(signals, correlations, past.leftovers, for_each_node, slow=True)
+        slow = seen_in(slow, plain)
     companions = np.maximum(fast.alone, fast.given) < COMPANION
     for_each_node(lambda node: past.confirm(node, np.flatnonzero(companions[node]).tolist()))
     return Analysis(own_models, past, fast, slow)

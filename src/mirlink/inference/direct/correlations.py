@@ -29,14 +29,17 @@ class Correlations:
         return self.values**2 * self.counts / self.memory
 
 
-def correlate_residuals(signals: Signals, noise_shares: Floats | None = None) -> Correlations:
+def correlate_residuals(
+    signals: Signals, noise_shares: Floats | None = None, in_step: bool | None = None
+) -> Correlations:
     """Correlate each pair over its overlap.
 
     The variance of a correlation is the overlap of the two power spectra. Raw periodograms make
     that safe even for unrelated oscillators of one frequency, but then no shared rhythm can ever
     be significant. Unrelated oscillators meet at any phase, though. So where coherent pairs are
     in phase or antiphase far more often than chance allows, smoothed spectra are used instead.
-    That needs `noise_shares`, the unpredictable part of each series.
+    That needs `noise_shares`, the unpredictable part of each series. `in_step` settles the
+    question where it has been answered before.
     """
     shape = (signals.nodes, signals.nodes)
     real, imaginary, energy, counts, raw, smooth = (np.zeros(shape) for _ in range(6))
@@ -63,7 +66,8 @@ def correlate_residuals(signals: Signals, noise_shares: Floats | None = None) ->
 
     scale = np.maximum(energy * energy.T, 1e-300)
     white = np.maximum(scale / np.maximum(counts, 1), 1e-300)
-    in_step = noise_shares is not None and _in_step(real, imaginary, np.maximum(smooth, white))
+    if in_step is None:
+        in_step = noise_shares is not None and _in_step(real, imaginary, np.maximum(smooth, white))
     memory = np.maximum((smooth if in_step else raw) / white, 1)
     values = real / np.sqrt(scale)
     np.fill_diagonal(values, 1)

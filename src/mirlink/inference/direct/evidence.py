@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.fft import next_fast_len, rfft
 from scipy.special import betainc
 
+from mirlink.inference.direct.least_squares import PRECISION, residual_weights
 from mirlink.inference.direct.own_past import Floats
-from mirlink.inference.direct.selection import PRECISION, residual_weights
 from mirlink.inference.direct.signals import Signals, Term
 
 HOPELESS = 0.2  # a plain p-value not worth the pass over the samples that could only raise it
@@ -17,7 +17,7 @@ HIGHEST_SHARE = 1 - 1e-12
 HIGHEST_RATE = -0.5 * float(np.log1p(-HIGHEST_SHARE))
 MIN_ROWS = 12
 SEGMENT = 2**14  # longest Fourier transform
-SLOW_PENALTY = 3.0
+SLOW_PENALTY = 8.0
 TOLERATED_BIAS = 0.25  # in standard errors
 
 

@@ -15,11 +15,21 @@ SIGNALS = 10
 LEAD = 4  # missing samples stored before the first, for the differences to reach back to
 POWER_LIMIT = 5.0  # powers level off at this many standard deviations
 BLOCK = 1024
-# Every fast-math licence but the one to assume that there are no NaNs.
-_REORDER = {"reassoc", "contract", "nsz"}
+_DIFFERENCE_WEIGHTS = (
+    (-1.0, 0.0, 0.0, 0.0),
+    (-2.0, 1.0, 0.0, 0.0),
+    (-3.0, 3.0, -1.0, 0.0),
+    (-4.0, 6.0, -4.0, 1.0),
+)
 
 
-@njit(cache=True, nogil=True, fastmath=_REORDER)
+@njit(inline="always")
+def _clip(value: float, limit: float) -> float:
+    value = limit if value > limit else value
+    return -limit if value < -limit else value
+
+
+@njit(cache=True, nogil=True)
 def fill_signal(
     layers: NDArray[np.float32],
     constants: NDArray[np.float64],
@@ -33,38 +43,36 @@ def fill_signal(
     `layers` holds its level, forecast and residual; `constants` the mean of each signal and,
     last, the limit at which innovations are clipped.
     """
-    size = len(out)
     start += LEAD
-    level, forecast = layers[0, start : start + size], layers[1, start : start + size]
+    stored = layers[1 if signal == FORECAST else 2 if signal == RESIDUAL else 0, start:]
+    centre, limit = constants[signal], constants[SIGNALS]
+    # One loop for each kind of signal, as only loops without branches are vectorised.
     if signal == INNOVATION:
-        for t in range(size):
-            out[t] = np.float64(level[t]) - np.float64(forecast[t])
+        forecast = layers[1, start:]
+        for t in range(len(out)):
+            value = _clip(np.float64(stored[t]) - np.float64(forecast[t]), limit)
+            out[t] = value - centre if value == value else missing
+    elif signal in (SQUARE, CUBE):
+        even = 1.0 if signal == SQUARE else 0.0
+        for t in range(len(out)):
+            value = _clip(np.float64(stored[t]), POWER_LIMIT)
+            value *= value * (even + (1 - even) * value)
+            out[t] = value - centre if value == value else missing
     elif signal >= DIFFERENCES[0]:
-        order, weight = signal - DIFFERENCES[0] + 1, 1.0
-        out[:] = 0.0
-        for back in range(order + 1):
-            earlier = layers[0, start - back : start - back + size]
-            for t in range(size):
-                out[t] += weight * earlier[t]
-            weight *= (back - order) / (back + 1)
+        order = signal - DIFFERENCES[0] + 1
+        w1, w2, w3, w4 = _DIFFERENCE_WEIGHTS[order - 1]
+        back1, back2 = layers[0, start - 1 :], layers[0, start - min(order, 2) :]
+        back3, back4 = layers[0, start - min(order, 3) :], layers[0, start - order :]
+        for t in range(len(out)):
+            value = stored[t] + w1 * back1[t] + w2 * back2[t] + w3 * back3[t] + w4 * back4[t]
+            out[t] = value if value == value else missing
     else:
-        layer = 1 if signal == FORECAST else 2 if signal == RESIDUAL else 0
-        stored = layers[layer, start : start + size]
-        for t in range(size):
-            out[t] = stored[t]
-    is_power = signal == SQUARE or signal == CUBE
-    limit = constants[SIGNALS] if signal == INNOVATION else POWER_LIMIT if is_power else np.inf
-    centre = constants[signal]
-    for t in range(size):
-        value = out[t]
-        value = limit if value > limit else value
-        value = -limit if value < -limit else value
-        factor = value if is_power else 1.0
-        value *= factor * factor if signal == CUBE else factor
-        out[t] = value - centre if value == value else missing
+        for t in range(len(out)):
+            value = np.float64(stored[t])
+            out[t] = value - centre if value == value else missing
 
 
-@njit(cache=True, nogil=True, fastmath=_REORDER)
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
 def correlate(
     layers: NDArray[np.float32],
     constants: NDArray[np.float64],

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from mirlink.inference.direct.evidence import Regression
+from mirlink.inference.direct.evidence import MIN_ROWS, TOLERATED_BIAS, Regression
 from mirlink.inference.direct.kernels import CUBE, FORECAST, INNOVATION, LEVEL, SQUARE
-from mirlink.inference.direct.own_past import OwnModel
-from mirlink.inference.direct.selection import ENTRY_LEVEL, past_menu, residual_of, select_terms
+from mirlink.inference.direct.least_squares import residual_of
+from mirlink.inference.direct.menus import past_menu
+from mirlink.inference.direct.own_past import Floats, OwnModel
+from mirlink.inference.direct.selection import ENTRY_LEVEL, select_terms
 from mirlink.inference.direct.signals import Signals, Term
 
 # A driver is taken out of the residual if it is beyond doubt, or plausible and strong.
@@ -63,14 +66,12 @@ class PastEvidence:
         regression = Regression(signals, response, [*own, *selection.terms], rows)
         for source in model.drivers:
             self._test(regression, model, source, target)
-        limits = np.where(self.rates[:, target] > STRONG, PLAUSIBLE, CERTAIN)
-        credible = [t for t in selection.terms if self.pvalues[t.node, target] < limits[t.node]]
-        residual = residual_of(signals, response, [*own, *credible], rows)
-        signals.store_residual(target, np.where(rows, residual, np.nan))
+        energy = max(float(np.sum(signals.column(response) ** 2)) / rows.sum(), 1e-300)
+        residual = self._residual(target, own, selection.terms, rows)
+        signals.store_residual(target, residual)
+        self.strengths[:, target] /= energy
+        self.leftovers[target] = np.nanmean(residual**2) / energy
         self._models[target] = model
-        energy = max(float(np.sum(signals.column(response) ** 2)), 1e-300)
-        self.strengths[:, target] *= rows.sum() / energy
-        self.leftovers[target] = residual @ residual / energy
 
     def confirm(self, target: int, companions: Sequence[int]) -> None:
         """Test the drivers again, given equal-time companions.
@@ -108,3 +109,23 @@ class PastEvidence:
         self.rates[source, target] = evidence.rate
         self.strengths[source, target] = evidence.explained
         self.lags[source, target] = max(regression.leading(tested, given).lag, 1)
+
+    def _residual(
+        self, target: int, own: list[Term], drivers: list[Term], rows: NDArray[np.bool_]
+    ) -> Floats:
+        """What the credible drivers leave; NaN where one of them is missing.
+
+        There, two nodes with that driver in common would seem linked at equal time.
+        """
+        rates = self.rates[:, target]
+        credible = self.pvalues[:, target] < np.where(rates > STRONG, PLAUSIBLE, CERTAIN)
+        drivers = [term for term in drivers if credible[term.node]]
+        enough = max(rows.sum() // 10, 4 * (len(own) + len(drivers)) + MIN_ROWS)
+        for term in drivers:
+            narrowed = rows & self._signals.observed(term)
+            lost = 1 - narrowed.sum() / rows.sum()
+            bias = np.expm1(2 * rates[term.node]) * lost * np.sqrt(rows.sum())
+            if bias > TOLERATED_BIAS and narrowed.sum() >= enough:
+                rows = narrowed
+        response = Term(target, INNOVATION, 0)
+        return np.where(rows, residual_of(self._signals, response, [*own, *drivers], rows), np.nan)

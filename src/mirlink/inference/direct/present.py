@@ -1,7 +1,7 @@
 """Evidence that two nodes move together within one sample, beyond what the past explains."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +10,12 @@ from scipy.special import chdtrc
 
 from mirlink.inference.direct import kernels
 from mirlink.inference.direct.correlations import Correlations
-from mirlink.inference.direct.evidence import HOPELESS, Regression
+from mirlink.inference.direct.evidence import HIGHEST_SHARE, HOPELESS, Regression
 from mirlink.inference.direct.factors import Factors, find_factors, refit_factors
 from mirlink.inference.direct.kernels import LEVEL, RESIDUAL, SQUARE
+from mirlink.inference.direct.menus import present_menu
 from mirlink.inference.direct.own_past import Floats
-from mirlink.inference.direct.selection import ENTRY_LEVEL, present_menu, select_terms
+from mirlink.inference.direct.selection import ENTRY_LEVEL, select_terms
 from mirlink.inference.direct.signals import Signals, Term
 
 ForEachNode = Callable[[Callable[[int], None]], None]
@@ -118,11 +119,24 @@ def weigh_present(
         beyond = chdtrc(1, excess**2 * correlations.counts / correlations.memory)
         explained = (alone < ENTRY_LEVEL) & (beyond > ENTRY_LEVEL)
         alone = np.maximum(alone, beyond)
-        rates = np.minimum(rates, -0.5 * np.log1p(-np.minimum(excess**2, 1 - 1e-12)))
+        rates = np.minimum(rates, -0.5 * np.log1p(-np.minimum(excess**2, HIGHEST_SHARE)))
     rates += np.maximum(curved_rates, curved_rates.T)
     curved = np.minimum(2 * np.minimum(curved, curved.T), 1)
     return PresentEvidence(
         scores, alone, given, curved, rates, selected, factors, explained, correlations.in_step
+    )
+
+
+def seen_in(slow: PresentEvidence, plain: Correlations) -> PresentEvidence:
+    """No more than the series themselves show.
+
+    Taking a common neighbour's past out of two series can leave a slow trace of it in both.
+    """
+    rates = -0.5 * np.log1p(-np.minimum(plain.values**2, HIGHEST_SHARE))
+    return replace(
+        slow,
+        alone=np.maximum(slow.alone, chdtrc(1, plain.scores)),
+        rates=np.minimum(slow.rates, rates),
     )
 
 

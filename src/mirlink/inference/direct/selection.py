@@ -2,69 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import factorial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtri
 
-from mirlink.inference.direct import kernels
+from mirlink.inference.direct.least_squares import (
+    PRECISION,
+    orthonormaliser,
+    residual_of,
+    residual_weights,
+)
+from mirlink.inference.direct.menus import Menu
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.signals import Signals, Term
 
-POOL_STEP = 20  # nodes that one scan may add to the pool of candidates
-MAX_SCANS = 4
+POOL_STEP = 16  # nodes that one scan may add to the pool of candidates
+MAX_SCANS = 3
 MAX_TERMS = 60
-CROWDING = 2e-4  # per term already in, the share of what is left that the next must also explain
-NEGLIGIBLE = 1e-4  # of what the terms already in explain
 ROWS_PER_TERM = 8
 ENTRY_LEVEL = 0.01  # chance that a node without any effect gets a term
+CROWDING = 2e-4  # per term already in, the share of what is left that the next must also explain
+NEGLIGIBLE = 1e-4  # of what the terms already in explain
 COLLINEAR = 1e-10
-PRECISION = 1e-15  # a variance below which standardised single-precision data hold only rounding
-
-
-@dataclass(frozen=True)
-class Menu:
-    """The (signal, lag) slots that each node offers, and the share of the test level each gets."""
-
-    slots: NDArray[np.int64]
-    shares: Floats
-
-    @classmethod
-    def of(cls, weights: dict[tuple[int, int], float]) -> "Menu":
-        slots = sorted(weights)
-        shares = np.array([weights[slot] for slot in slots])
-        return cls(np.array(slots, dtype=np.int64), shares / shares.sum())
-
-    def find(self, terms: Sequence[Term]) -> list[int]:
-        slots = self.slots.tolist()
-        return [slots.index([term.signal, term.lag]) for term in terms]
-
-    def share_of(self, terms: Sequence[Term]) -> float:
-        """The share of one node's set of terms. Over all possible sets, shares sum to below 1."""
-        size = len(terms)
-        size_share = 0.8 if size == 1 else 0.1 * 0.5 ** (size - 2)
-        return size_share * factorial(size) * float(self.shares[self.find(terms)].prod())
-
-
-def past_menu(max_lag: int) -> Menu:
-    """Terms through which a node's past may act. Short lags and straight lines are favoured."""
-    weights = {(kernels.FORECAST, 0): 1.0, (kernels.CUBE, 1): 0.1}
-    for signal in kernels.DIFFERENCES[: max_lag - 1]:
-        weights[signal, 1] = 0.2
-    for lag in range(1, max_lag + 1):
-        weights[kernels.LEVEL, lag] = 1 / lag
-        weights[kernels.INNOVATION, lag] = 0.3 / lag
-        weights[kernels.SQUARE, lag] = 0.2 / lag
-    return Menu.of(weights)
-
-
-def present_menu(*, curves: bool) -> Menu:
-    """Terms through which a node may act at equal time."""
-    weights = {(kernels.RESIDUAL, 0): 0.95}
-    if curves:
-        weights[kernels.SQUARE, 0] = 0.05
-    return Menu.of(weights)
 
 
 @dataclass(frozen=True)
@@ -91,30 +51,32 @@ def select_terms(
     `inflation` raises the χ² needed to enter, for a response with memory. `leftover` is the
     response's share of a variance whose rest has been explained before.
     """
+    count = int(rows.sum())
     entry = inflation * chdtri(1, ENTRY_LEVEL * menu.shares)
-    norms = signals.correlate(rows.astype(np.float64), candidates, menu.slots, squared=True)
-    norms = np.maximum(norms, PRECISION * rows.sum())
-    pooled = np.full(len(candidates), len(candidates) <= POOL_STEP)
+    pool = _Pool(signals, menu, rows, candidates)
     terms: list[Term] = []
-    unaided = float(np.sum(residual_of(signals, response, given, rows) ** 2))
-    unaided /= min(max(leftover, 1e-12), 1)
+    residual = residual_of(signals, response, given, rows)
+    unaided = float(residual @ residual) / min(max(leftover, 1e-12), 1)
     for scan in range(MAX_SCANS + 1):
-        if pooled.any():
-            pool = _Pool(signals, response, menu, rows, candidates[pooled], norms[pooled])
-            terms = pool.extend(given, terms, entry, unaided)
-        terms, residual = _eliminate(signals, response, given, terms, rows, entry[menu.find(terms)])
-        variance = max(residual @ residual / max(rows.sum() - len(given) - 1, 1), PRECISION)
-        scores = signals.correlate(residual, candidates, menu.slots) ** 2 / (norms * variance)
-        promise = np.where(pooled, -np.inf, (scores - entry).max(axis=1))
-        promise -= max(
-            CROWDING * len(terms) * rows.sum(), NEGLIGIBLE * (unaided / variance - rows.sum())
-        )
+        error = float(residual @ residual)
+        variance = max(error / max(count - len(given) - 1, 1), PRECISION)
+        overlaps = signals.correlate(residual, candidates, menu.slots)
+        scores = overlaps**2 / (pool.norms * variance)
+        promise = np.where(pool.members, -np.inf, (scores - entry).max(axis=1))
         # The scan understates terms that overlap the model, so the first pool is filled anyway.
+        bar = max(CROWDING * len(terms) * count, NEGLIGIBLE * (unaided - error) / variance)
         best = np.argsort(-promise, kind="stable")[:POOL_STEP]
-        best = best[promise[best] > (0 if scan else -np.inf)]
-        if not len(best):
+        best = best[promise[best] > (bar if scan else -np.inf)]
+        if scan == MAX_SCANS or not len(best):
             break
-        pooled[best] = True
+        pool.members[best] = True
+        if added := pool.choose(given, terms, overlaps, error, entry, unaided):
+            terms += added
+            terms, residual = _eliminate(
+                signals, response, given, terms, rows, entry[menu.find(terms)]
+            )
+        elif pool.members.all():
+            break
     return Selection(terms, scores)
 
 
@@ -122,56 +84,65 @@ class _Pool:
     """Gram-Schmidt on inner products alone: each entering term costs one pass over the pool."""
 
     def __init__(
-        self,
-        signals: Signals,
-        response: Term,
-        menu: Menu,
-        rows: NDArray[np.bool_],
-        nodes: NDArray[np.int64],
-        norms: Floats,
+        self, signals: Signals, menu: Menu, rows: NDArray[np.bool_], candidates: NDArray[np.int64]
     ) -> None:
-        self.signals, self.response, self.menu = signals, response, menu
-        self.rows, self.nodes, self.norms = rows, nodes, norms.ravel()
+        self._signals, self._menu, self._rows, self._candidates = signals, menu, rows, candidates
+        norms = signals.correlate(rows.astype(np.float64), candidates, menu.slots, squared=True)
+        self.norms = np.maximum(norms, PRECISION * rows.sum())
+        self.members = np.zeros(len(candidates), dtype=bool)
+        self._known: dict[Term | None, dict[int, Floats]] = {}
 
-    def extend(
-        self, given: Sequence[Term], terms: list[Term], entry: Floats, unaided: float
+    def choose(
+        self,
+        given: Sequence[Term],
+        chosen: Sequence[Term],
+        overlaps: Floats,
+        error: float,
+        entry: Floats,
+        unaided: float,
     ) -> list[Term]:
-        """`terms`, followed by those of the pool whose χ² exceeds their `entry` score.
+        """Further terms whose χ² exceeds their `entry` score.
 
-        `unaided` is the squared error before any other node was used.
+        `overlaps` and `error` are the residual's inner products with all terms and with itself;
+        `unaided` is the error before any other node was used.
         """
-        count = int(self.rows.sum())
-        start = [*given, *terms]
-        whiten = orthonormaliser(self.signals.gram(start, self.rows))
-        products = [self._products(self.rows.astype(np.float64))]
-        products += [self._products(self.signals.column(term) * self.rows) for term in start]
-        loadings = whiten @ np.array(products)
-        residual = residual_of(self.signals, self.response, start, self.rows)
-        overlap, error = self._products(residual), float(residual @ residual)
-        free = self.norms - (loadings**2).sum(axis=0)
-        entries = np.tile(entry, len(self.nodes))
+        count, nodes = int(self._rows.sum()), self._candidates[self.members]
+        start = [*given, *chosen]
+        whiten = orthonormaliser(self._signals.gram(start, self._rows))
+        loadings = whiten @ np.array([self._products(term) for term in (None, *start)])
+        norms, overlap = self.norms[self.members].ravel(), overlaps[self.members].ravel()
+        free = norms - (loadings**2).sum(axis=0)
+        entries = np.tile(entry, len(nodes))
 
-        terms = list(terms)
-        while len(terms) < min(MAX_TERMS, count // ROWS_PER_TERM) and error > PRECISION * count:
-            usable = free > COLLINEAR * self.norms + PRECISION * count
+        added = []
+        for size in range(len(chosen), min(MAX_TERMS, count // ROWS_PER_TERM)):
+            if error <= PRECISION * count:
+                break
+            usable = free > COLLINEAR * norms + PRECISION * count
             gains = np.where(usable, overlap**2 / np.where(usable, free, 1), 0)
             margins = gains / error * (count - len(loadings)) - entries
             best = int(np.argmax(margins))
-            crowded = margins[best] <= CROWDING * len(terms) * count
+            crowded = margins[best] <= CROWDING * size * count
             if crowded or gains[best] < NEGLIGIBLE * (unaided - error):
                 break
             node, slot = divmod(best, len(entry))
-            terms.append(Term(int(self.nodes[node]), *self.menu.slots[slot].tolist()))
-            product = self._products(self.signals.column(terms[-1]) * self.rows)
-            loading = (product - loadings[:, best] @ loadings) / np.sqrt(free[best])
+            added.append(Term(int(nodes[node]), *self._menu.slots[slot].tolist()))
+            loading = self._products(added[-1]) - loadings[:, best] @ loadings
+            loading /= np.sqrt(free[best])
             overlap = overlap - loading * overlap[best] / np.sqrt(free[best])
             free = free - loading**2
             error -= gains[best]
             loadings = np.vstack([loadings, loading])
-        return terms
+        return added
 
-    def _products(self, vector: Floats) -> Floats:
-        return self.signals.correlate(vector, self.nodes, self.menu.slots).ravel()
+    def _products(self, term: Term | None) -> Floats:
+        """Inner products of a term, or of the constant, with every term of the pool."""
+        nodes, known = self._candidates[self.members].tolist(), self._known.setdefault(term, {})
+        if new := [node for node in nodes if node not in known]:
+            vector = self._rows * (self._signals.column(term) if term else 1.0)
+            products = self._signals.correlate(vector, np.array(new), self._menu.slots)
+            known.update(zip(new, products, strict=True))
+        return np.concatenate([known[node] for node in nodes])
 
 
 def _eliminate(
@@ -201,30 +172,3 @@ def _eliminate(
     model = [*range(fixed), *(fixed + k for k in kept)]
     weights = residual_weights(gram, model, len(gram) - 1)
     return [terms[k] for k in kept], signals.combine(everything, weights[None], rows)[0]
-
-
-def orthonormaliser(gram: Floats) -> Floats:
-    """W with W·gram·Wᵀ = I; directions without variance are left out."""
-    scale = 1 / np.sqrt(np.maximum(np.diag(gram), 1e-300))
-    scale[np.diag(gram) <= PRECISION * gram[0, 0]] = 0
-    variances, axes = np.linalg.eigh(gram * scale * scale[:, None])
-    real = variances > 1e-13 * len(gram)
-    return (axes[:, real] / np.sqrt(variances[real])).T * scale
-
-
-def residual_weights(gram: Floats, regressors: Sequence[int], response: int) -> Floats:
-    """The combination of columns that is the response less its fit on the regressors."""
-    whiten = orthonormaliser(gram[np.ix_(regressors, regressors)])
-    weights = np.zeros(len(gram))
-    weights[regressors] = -(whiten @ gram[regressors, response]) @ whiten
-    weights[response] = 1.0
-    return weights
-
-
-def residual_of(
-    signals: Signals, response: Term, terms: Sequence[Term], rows: NDArray[np.bool_]
-) -> Floats:
-    """The response less its fit on a constant and the terms; zero outside `rows`."""
-    gram = signals.gram([*terms, response], rows)
-    weights = residual_weights(gram, list(range(len(terms) + 1)), len(terms) + 1)
-    return signals.combine([*terms, response], weights[None], rows)[0]

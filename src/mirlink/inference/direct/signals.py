@@ -10,6 +10,7 @@ from mirlink.inference.direct import kernels
 from mirlink.inference.direct.own_past import Floats, OwnModel, forecast_from_own_past
 
 CLIP_DEVIATIONS = 4.0
+HANDFUL = 6
 BLOCK_ROWS, BLOCK_VALUES = 16_384, 2**19
 
 
@@ -41,7 +42,7 @@ class Signals:
         series = self._layers[node, 0, kernels.LEAD :].astype(np.float64)
         forecast, model = forecast_from_own_past(series, max_order)
         self._layers[node, 1, kernels.LEAD :] = forecast
-        self._constants[node, -1] = _clip_limit(series, forecast)
+        self._constants[node, -1] = _clip_limit(series, forecast, model)
         for signal in (kernels.INNOVATION, kernels.SQUARE, kernels.CUBE, kernels.FORECAST):
             values = self.column(Term(node, signal, 0), missing=np.nan)
             self._constants[node, signal] = np.nanmean(values)
@@ -122,10 +123,16 @@ def standardise(series: Floats) -> Floats:
     return series / np.nanstd(series)
 
 
-def _clip_limit(series: Floats, forecast: Floats) -> float:
+def _clip_limit(series: Floats, forecast: Floats, model: OwnModel) -> float:
     """Where innovations are cut off, so that a few outliers cannot drown the rest."""
     values = series[~np.isnan(series)]
     # In spike trains, sparse counts and held readings, the rare changes are the signal.
     if np.mean(values[1:] == values[:-1]) > 0.25:
         return np.inf
-    return CLIP_DEVIATIONS * 1.4826 * float(np.nanmedian(np.abs(series - forecast)))
+    errors = np.abs(series - forecast)[~np.isnan(forecast)]
+    limit = CLIP_DEVIATIONS * 1.4826 * float(np.median(errors))
+    # A fitted curve errs widely near its jumps. Elsewhere a heavy tail may be another node's
+    # doing, and to cut more than a handful of values would bend that relation.
+    if model.shape == "linear":
+        limit = max(limit, float(np.sort(errors)[-min(HANDFUL, len(errors))]))
+    return limit

@@ -15,7 +15,8 @@ PRIOR_SHARES = np.array([0.35, 0.30, 0.03, 0.32])
 PRIOR_LINKS = 4
 KEPT_PRIOR = 0.25
 # A link is dropped if every link on another path between its ends is this many times stronger.
-DETOUR, DETOUR_IF_BORDERLINE, DETOUR_IF_DRIVEN = 50.0, 3.0, 1.5
+DETOUR, DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE, DETOUR_IF_DRIVEN = 50.0, 6.0, 4.0, 1.5
+SOLID = 0.1  # of Bonferroni's level; evidence above it is borderline
 LEAK = 0.02  # of the information shared with a hidden driver, what removing it may leave behind
 DIRECTED = 1e-3
 MINOR_DIRECTION = 0.05
@@ -65,7 +66,9 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
     strengths = past.strengths[forward] + past.strengths[backward]
     leftovers = np.maximum(past.leftovers[first], past.leftovers[second])
     strengths -= np.expm1(-2 * rate_instant) * leftovers
-    limits = np.where(pvalues * len(pvalues) > fdr / 10, DETOUR_IF_BORDERLINE, DETOUR)
+    solid = weighted * len(pvalues) < SOLID * fdr
+    limits = np.where(solid[1], DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE)
+    limits[solid[[0, 2, 3]].any(axis=0)] = DETOUR
     leak = np.zeros(len(pvalues))
     if fast.factors:
         shared = -0.5 * np.log(fast.factors.own_shares)
@@ -76,7 +79,9 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
     linked = candidate & ~detour
 
     rate_past = past.rates[forward] + past.rates[backward]
-    lagged = (past.pvalues[forward] < DIRECTED) & (rate_past >= rate_instant)
+    p_instant = np.minimum(weighted[:3].min(axis=0) * shares[:3].sum(), 1)
+    mostly_instant = (p_instant < DIRECTED) & (rate_instant > rate_past)
+    lagged = (past.pvalues[forward] < DIRECTED) & ~mostly_instant
     lagged = significant & (lagged | (weighted.argmin(axis=0) == 3))
     mutual = lagged & (past.pvalues[backward] < DIRECTED)
     mutual &= past.rates[backward] > MINOR_DIRECTION * past.rates[forward]
@@ -100,7 +105,7 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
         "lag": np.where(lagged, past.lags[forward], 0),
         "p_forward": past.pvalues[forward],
         "p_backward": past.pvalues.T[forward],
-        "p_instant": np.minimum(weighted[:3].min(axis=0) * shares[:3].sum(), 1),
+        "p_instant": p_instant,
         "rate_forward": past.rates[forward],
         "rate_backward": past.rates.T[forward],
         "rate_instant": rate_instant,
