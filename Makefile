@@ -32,9 +32,12 @@ quick: environment
 compare: environment
 	$(SNAKEMAKE) compare $(OPTIONS)
 
+test test-cluster: OPTIONS = --quiet rules
+
+# loadfile keeps the tests that share a run of the workflow on one worker, so that it runs once.
 test: lint quick
 	$(SNAKEMAKE) $(QUICK) --report snakemake-report.html
-	MIRLINK_QUICK_RUN="$(CURDIR)/quick" $(BIN)/pytest --numprocesses $(CORES:all=logical)
+	$(BIN)/pytest --numprocesses $(CORES:all=logical) --dist loadfile
 
 lint: environment
 	$(BIN)/ruff check
@@ -45,7 +48,7 @@ lint: environment
 
 test-cluster: environment
 	tests/cluster/install-slurm.sh
-	$(MAKE) quick
+	$(MAKE) quick OPTIONS="$(OPTIONS)"
 	MIRLINK_QUICK_RUN="$(CURDIR)/quick" tests/cluster/with-slurm.sh $(BIN)/pytest tests/cluster
 
 bench: environment $(PEERS_INSTALLED)
