@@ -22,12 +22,13 @@ COMPANION = 1e-3  # the p-value below which an equal-time neighbour may be a med
 
 @dataclass(frozen=True)
 class Analysis:
-    """All evidence. With a hidden driver, `slow` is just `fast`."""
+    """All evidence. With a hidden driver, `slow` is just `fast`. `overlaps` counts shared rows."""
 
     own_models: list[OwnModel]
     past: PastEvidence
     fast: PresentEvidence
     slow: PresentEvidence
+    overlaps: Floats
 
 
 class _Passes:
@@ -96,7 +97,7 @@ def analyse(
         slow = seen_in(slow, plain)
     companions = np.maximum(fast.alone, fast.given) < COMPANION
     for_each_node(lambda node: past.confirm(node, np.flatnonzero(companions[node]).tolist()))
-    return Analysis(own_models, past, fast, slow)
+    return Analysis(own_models, past, fast, slow, plain.counts)
 
 
 def _hidden_past(signals: Signals, factors: Factors) -> list[Term]:

@@ -1,8 +1,10 @@
 """Equal-time correlations of all stored residuals, and how far memory widens their scatter."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import rfft
 
 from mirlink.inference.direct.own_past import Floats
@@ -47,21 +49,23 @@ def correlate_residuals(
     length = -(-signals.rows // segments)
     for start in range(0, signals.rows, length):
         block = signals.residuals(start, start + length)
-        present = ~np.isnan(block)
-        filled = np.maximum(present.sum(axis=1, keepdims=True), 1)
-        block = np.where(present, block - np.nansum(block, axis=1, keepdims=True) / filled, 0)
-        mask = present.astype(np.float64)
-        overlap = mask @ mask.T
-        counts += overlap
+        missing = np.isnan(block)
+        filled = np.maximum(np.count_nonzero(~missing, axis=1, keepdims=True), 1)
+        block[missing] = 0
+        block -= block.sum(axis=1, keepdims=True) / filled
+        block[missing] = 0
         real += block @ block.T
-        energy += block**2 @ mask.T
-        spectrum = rfft(block, length)[:, 1:]
+        overlap = _inner(~missing, ~missing)
+        counts += overlap
+        energy += _inner(block**2, ~missing)
+        spectrum = rfft(block.astype(np.float32), length)[:, 1:]
+        del block
         power = (spectrum.real**2 + spectrum.imag**2) / filled
         raw += 2 * overlap / length * (power @ power.T)
         if noise_shares is not None:
-            crossed = np.ascontiguousarray(spectrum.imag) @ np.ascontiguousarray(spectrum.real).T
+            crossed = _inner(spectrum.imag, spectrum.real)
             imaginary += 2 * (crossed - crossed.T) / length
-            power = _smoothed(power, noise_shares)
+            _smooth(power, noise_shares)
             smooth += 2 * overlap / length * (power @ power.T)
 
     scale = np.maximum(energy * energy.T, 1e-300)
@@ -74,17 +78,24 @@ def correlate_residuals(
     return Correlations(values, counts, memory, in_step)
 
 
-def _smoothed(power: Floats, noise_shares: Floats) -> Floats:
-    """Running means, narrower for a predictable series and towards zero frequency."""
+def _inner(first: NDArray[Any], second: NDArray[Any]) -> Floats:
+    """first·secondᵀ in double precision, converting a piece at a time."""
+    pieces = (np.s_[:, start : start + 1024] for start in range(0, first.shape[1], 1024))
+    total = np.zeros((len(first), len(second)))
+    for piece in pieces:
+        total += first[piece].astype(np.float64) @ second[piece].astype(np.float64).T
+    return total
+
+
+def _smooth(power: Floats, noise_shares: Floats) -> None:
+    """Running means in place, narrower for a predictable series and towards zero frequency."""
     bins = power.shape[1]
     index = np.arange(bins)
-    smoothed = np.empty_like(power)
     for row, share in enumerate(noise_shares):
         reach = np.minimum(int(SMOOTHING * share * bins), (index + 1) // 2)
         low, high = np.maximum(index - reach, 0), np.minimum(index + reach + 1, bins)
         total = np.concatenate([[0], np.cumsum(power[row])])
-        smoothed[row] = (total[high] - total[low]) / (high - low)
-    return smoothed
+        power[row] = (total[high] - total[low]) / (high - low)
 
 
 def _in_step(real: Floats, imaginary: Floats, variance: Floats) -> bool:

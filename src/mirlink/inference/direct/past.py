@@ -45,7 +45,7 @@ class PastEvidence:
         """Select and test the target's drivers, and store the residual that they leave."""
         signals, response = self._signals, Term(target, INNOVATION, 0)
         rows = signals.observed(response)
-        own = [Term(target, FORECAST, 0)]
+        own = [signals.clock, Term(target, FORECAST, 0)]
         own += [Term(target, LEVEL, lag) for lag in range(1, min(model.order, signals.max_lag) + 1)]
         if model.shape != "linear":
             own += [Term(target, SQUARE, 1), Term(target, CUBE, 1)]

@@ -10,7 +10,13 @@ from threadpoolctl import threadpool_limits
 from mirlink.inference.direct.analysis import Analysis, analyse
 from mirlink.inference.direct.evidence import HIGHEST_RATE
 from mirlink.inference.direct.own_past import Floats
-from mirlink.inference.direct.screening import Screening, listing, screen, settle_max_lag
+from mirlink.inference.direct.screening import (
+    MIN_SAMPLES,
+    Screening,
+    listing,
+    screen,
+    settle_max_lag,
+)
 from mirlink.inference.direct.verdict import Verdict, decide
 from mirlink.inference.network import Network
 
@@ -61,7 +67,11 @@ def infer_direct(
         qvalues=_symmetric(verdict.qvalues, len(names), 1.0),
         method="direct",
         settings={"fdr": fdr, "max_lag": lags, "seed": seed, **_choices(analysis)},
-        warnings=(*screening.warnings, *_driver_warning(analysis, analysed)),
+        warnings=(
+            *screening.warnings,
+            *_overlap_warning(analysis, analysed),
+            *_driver_warning(analysis, analysed),
+        ),
         _pair_columns=verdict.columns,
     )
 
@@ -75,6 +85,17 @@ def _choices(analysis: Analysis) -> dict[str, Any]:
         "hidden_drivers": len(factors.weights) if factors else 0,
         "rhythms_in_step": analysis.slow.in_step,
     }
+
+
+def _overlap_warning(analysis: Analysis, names: list[str]) -> list[str]:
+    apart = np.argwhere(np.triu(analysis.overlaps < MIN_SAMPLES, 1))
+    if not len(apart):
+        return []
+    pairs = listing([f"{names[first]} and {names[second]}" for first, second in apart])
+    return [
+        f"Some series are recorded together for under {MIN_SAMPLES} samples, so a link between "
+        f"them may be missed: {pairs}."
+    ]
 
 
 def _driver_warning(analysis: Analysis, names: list[str]) -> list[str]:

@@ -11,6 +11,7 @@ from mirlink.inference.direct.own_past import Floats, OwnModel, forecast_from_ow
 
 CLIP_DEVIATIONS = 4.0
 HANDFUL = 6
+GLITCH = 1.0  # times the range of all other values
 BLOCK_ROWS, BLOCK_VALUES = 16_384, 2**19
 
 
@@ -30,13 +31,18 @@ class Signals:
         self.nodes, self.max_lag = nodes, max_lag
         padded = sum(trial_lengths) + max_lag * len(trial_lengths)
         self.rows = padded - max_lag
-        self._layers = np.empty((nodes + spare, 3, kernels.LEAD + padded), dtype=np.float32)
-        self._constants = np.zeros((nodes + spare, kernels.SIGNALS + 1))
+        self._layers = np.empty((nodes + spare + 1, 3, kernels.LEAD + padded), dtype=np.float32)
+        self._constants = np.zeros((nodes + spare + 1, kernels.SIGNALS + 1))
+        # Conditioning on the time within a trial keeps trends from linking their series.
+        self.clock = Term(nodes + spare, kernels.LEVEL, 0)
+        times = [np.arange(-max_lag, length) for length in trial_lengths]
+        self._layers[-1, 0, kernels.LEAD :] = np.concatenate(times) / max(trial_lengths) - 0.5
 
     def load(self, node: int, pieces: Sequence[Floats], max_order: int) -> OwnModel:
         """Standardise a node's trials, forecast them from their own past and store both."""
         margin = np.full(self.max_lag, np.nan)
-        series = standardise(np.concatenate([part for p in pieces for part in (margin, p)]))
+        series = np.concatenate([part for piece in pieces for part in (margin, piece)])
+        series = standardise(_without_glitches(series))
         self._layers[node] = np.nan
         self._layers[node, 0, kernels.LEAD :] = series
         series = self._layers[node, 0, kernels.LEAD :].astype(np.float64)
@@ -123,6 +129,17 @@ def standardise(series: Floats) -> Floats:
     return series / np.nanstd(series)
 
 
+def _without_glitches(series: Floats) -> Floats:
+    """Pull in a handful of values that lie so far out that they would decide every fit."""
+    values = series[~np.isnan(series)]
+    if len(values) < 4 * HANDFUL:
+        return series
+    values.partition([HANDFUL, -HANDFUL - 1])
+    low, high = values[HANDFUL], values[-HANDFUL - 1]
+    reach = GLITCH * (high - low)
+    return np.clip(series, low - reach, high + reach) if reach else series
+
+
 def _clip_limit(series: Floats, forecast: Floats, model: OwnModel) -> float:
     """Where innovations are cut off, so that a few outliers cannot drown the rest."""
     values = series[~np.isnan(series)]
@@ -134,5 +151,5 @@ def _clip_limit(series: Floats, forecast: Floats, model: OwnModel) -> float:
     # A fitted curve errs widely near its jumps. Elsewhere a heavy tail may be another node's
     # doing, and to cut more than a handful of values would bend that relation.
     if model.shape == "linear":
-        limit = max(limit, float(np.sort(errors)[-min(HANDFUL, len(errors))]))
+        limit = max(limit, float(np.quantile(errors, max(1 - HANDFUL / len(errors), 0))))
     return limit
