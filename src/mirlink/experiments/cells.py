@@ -12,6 +12,7 @@ from mirlink.experiments.job import describe_cell
 from mirlink.experiments.scores import score
 from mirlink.experiments.seeds import cell_seed
 from mirlink.experiments.storage import open_arrays
+from mirlink.information.series import extremes
 from mirlink.systems.topology import numbered_names
 
 Row = dict[str, Any]
@@ -46,11 +47,12 @@ def _rows(
             return
         found: dict[Any, Links] = {}
         surrogates = None
+        moving = np.less(*extremes(values[:samples]))
         # A method that ran out of time would do so again on a longer series.
         if not out_of_time:
             seed = cell_seed(task["seed"], data_set, samples)
             try:
-                found, surrogates = infer_links(values[:samples], test, levels, seed)
+                found, surrogates = _links_among(moving, values[:samples], test, levels, seed)
             except ValueError as error:
                 cell = describe_cell(data_set, samples=samples, method=test["method"])
                 raise ValueError(f"{cell}: {error}") from error
@@ -64,13 +66,32 @@ def _rows(
                 "p_sl": level,
                 "fdr": test.get("fdr"),
                 "surrogates": surrogates,
-                "status": "timeout" if out_of_time else "ok",
+                "status": "timeout" if out_of_time else "ok" if moving.all() else "at_rest",
             }
             if found:
                 for suffix, truth in truths.items():
                     row |= {k + suffix: v for k, v in score(found[level], truth).as_dict().items()}
                 perfect_in_a_row[level] = perfect_in_a_row[level] + 1 if row["dist"] == 0 else 0
             yield row
+
+
+def _links_among(
+    moving: Links,
+    values: NDArray[np.float64],
+    test: Mapping[str, Any],
+    levels: list[Any],
+    seed: int,
+) -> tuple[dict[Any, Links], str | None]:
+    """Nodes at rest get no links: a sweep that reaches a fixed point has a result, not a fault."""
+    if moving.all():
+        return infer_links(values, test, levels, seed)
+    whole = {level: np.zeros((len(moving), len(moving)), bool) for level in levels}
+    if moving.sum() < 2:
+        return whole, None
+    found, surrogates = infer_links(values[:, moving], test, levels, seed)
+    for level, links in found.items():
+        whole[level][np.ix_(moving, moving)] = links
+    return {level: whole[level] for level in found}, surrogates
 
 
 def infer_links(
