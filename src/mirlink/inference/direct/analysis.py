@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirlink.inference.direct.correlations import correlate_residuals
+from mirlink.inference.direct.correlations import Correlations, correlate_residuals
 from mirlink.inference.direct.factors import MAX_FACTORS, Factors
 from mirlink.inference.direct.kernels import INNOVATION, LEVEL
 from mirlink.inference.direct.own_past import Floats, OwnModel
 from mirlink.inference.direct.past import PastEvidence
-from mirlink.inference.direct.present import PresentEvidence, restore_memory, seen_in, weigh_present
-from mirlink.inference.direct.signals import Signals, Term
+from mirlink.inference.direct.present import PresentEvidence, weigh_present
+from mirlink.inference.direct.signals import Signals, Term, moments
+from mirlink.inference.direct.slow import weigh_slow
 from mirlink.information.threads import thread_map
 
 PASSES = 8  # over the nodes, with or without a hidden driver
@@ -22,13 +23,13 @@ COMPANION = 1e-3  # the p-value below which an equal-time neighbour may be a med
 
 @dataclass(frozen=True)
 class Analysis:
-    """All evidence. With a hidden driver, `slow` is just `fast`. `overlaps` counts shared rows."""
+    """All evidence. With a hidden driver, `slow` is just `fast`. `plain` is of the raw series."""
 
     own_models: list[OwnModel]
     past: PastEvidence
     fast: PresentEvidence
     slow: PresentEvidence
-    overlaps: Floats
+    plain: Correlations
 
 
 class _Passes:
@@ -68,9 +69,8 @@ def analyse(
     def load(node: int) -> None:
         pieces = [trial[:, columns[node]] for trial in trials]
         own_models[node] = signals.load(node, pieces, max_order)
-        noise_shares[node] = min(
-            np.nanvar(signals.column(Term(node, INNOVATION, 0), missing=np.nan)), 1
-        )
+        innovation = signals.column(Term(node, INNOVATION, 0), missing=np.nan)
+        noise_shares[node] = min(moments(innovation)[1], 1)
         signals.store_residual(node, signals.column(Term(node, LEVEL, 0), missing=np.nan))
 
     def weigh(
@@ -81,9 +81,6 @@ def analyse(
         correlations = correlate_residuals(signals)
         return past, weigh_present(signals, correlations, past.leftovers, for_each_node, factors)
 
-    def restore(node: int) -> None:
-        noise_shares[node] = restore_memory(signals, node, own_models[node].order)
-
     for_each_node(load)
     plain = correlate_residuals(signals, noise_shares)
     past, fast = weigh([])
@@ -91,13 +88,11 @@ def analyse(
         past, fast = weigh(_hidden_past(signals, fast.factors), fast.factors)
         slow = fast
     else:
-        for_each_node(restore)
-        correlations = correlate_residuals(signals, noise_shares, in_step=plain.in_step)
-        slow = weigh_present(signals, correlations, past.leftovers, for_each_node, slow=True)
-        slow = seen_in(slow, plain)
+        orders = [model.order for model in own_models]
+        slow = weigh_slow(signals, orders, plain, fast, past.leftovers, for_each_node)
     companions = np.maximum(fast.alone, fast.given) < COMPANION
     for_each_node(lambda node: past.confirm(node, np.flatnonzero(companions[node]).tolist()))
-    return Analysis(own_models, past, fast, slow, plain.counts)
+    return Analysis(own_models, past, fast, slow, plain)
 
 
 def _hidden_past(signals: Signals, factors: Factors) -> list[Term]:

@@ -17,7 +17,7 @@ HIGHEST_SHARE = 1 - 1e-12
 HIGHEST_RATE = -0.5 * float(np.log1p(-HIGHEST_SHARE))
 MIN_ROWS = 12
 SEGMENT = 2**14  # longest Fourier transform
-SLOW_PENALTY = 8.0
+SLOW_PENALTY = 3.0
 TOLERATED_BIAS = 0.25  # in standard errors
 
 

@@ -38,7 +38,7 @@ def forecast_from_own_past(series: Floats, max_order: int) -> tuple[Floats, OwnM
     past, present = _lagged(series, rows, depth), series[rows]
 
     best = _Fit("linear", lambda lags: _linear(lags[:order]), past, present)
-    if depth and len(np.unique(past[0])) > 2:
+    if depth and ((past[0] > past[0].min()) & (past[0] < past[0].max())).any():
         best = min([best, *_curved_fits(past, present, best.cost)], key=lambda fit: fit.cost)
     if best.shape != "linear":
         order = depth

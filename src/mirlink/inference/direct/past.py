@@ -13,17 +13,19 @@ from mirlink.inference.direct.least_squares import residual_of
 from mirlink.inference.direct.menus import past_menu
 from mirlink.inference.direct.own_past import Floats, OwnModel
 from mirlink.inference.direct.selection import ENTRY_LEVEL, select_terms
-from mirlink.inference.direct.signals import Signals, Term
+from mirlink.inference.direct.signals import Signals, Term, moments
 
 # A driver is taken out of the residual if it is beyond doubt, or plausible and strong.
 CERTAIN, PLAUSIBLE, STRONG = 1e-6, 0.01, 0.02
 SUPPRESSED = 0.1
+PLAIN_SLACK = 0.025
 
 
 @dataclass(frozen=True)
 class _Model:
     own: list[Term]
     drivers: dict[int, list[Term]]
+    decisive: dict[int, list[Term]]  # of each driver's terms, those that gave its p-value
 
     def without(self, source: int) -> list[Term]:
         others = (terms for node, terms in self.drivers.items() if node != source)
@@ -60,7 +62,7 @@ class PastEvidence:
         self.rates[sources, target] = selection.scores[each, best] / (2 * rows.sum())
         self.lags[sources, target] = np.maximum(self._menu.slots[best, 1], 1)
 
-        model = _Model(own, {})
+        model = _Model(own, {}, {})
         for term in selection.terms:
             model.drivers.setdefault(term.node, []).append(term)
         regression = Regression(signals, response, [*own, *selection.terms], rows)
@@ -70,7 +72,7 @@ class PastEvidence:
         residual = self._residual(target, own, selection.terms, rows)
         signals.store_residual(target, residual)
         self.strengths[:, target] /= energy
-        self.leftovers[target] = np.nanmean(residual**2) / energy
+        self.leftovers[target] = moments(residual)[1] / energy
         self._models[target] = model
 
     def confirm(self, target: int, companions: Sequence[int]) -> None:
@@ -88,11 +90,11 @@ class PastEvidence:
         regression = Regression(self._signals, response, terms, self._signals.observed(response))
         for source in sources:
             if mediators := [term for term in present if term.node != source]:
-                tested, pair = model.drivers[source], (source, target)
+                tested, pair = model.decisive[source], (source, target)
                 evidence = regression.test(tested, [*model.without(source), *mediators])
                 pvalue = min(evidence.pvalue / self._menu.share_of(tested), 1)
                 self.pvalues[pair] = max(self.pvalues[pair], pvalue)
-                if evidence.rate < self.rates[pair]:
+                if tested == model.drivers[source] and evidence.rate < self.rates[pair]:
                     self.strengths[pair] *= evidence.rate / self.rates[pair]
                     self.rates[pair] = evidence.rate
 
@@ -100,6 +102,18 @@ class PastEvidence:
         tested, given = model.drivers[source], model.without(source)
         evidence = regression.test(tested, given)
         pvalue = evidence.pvalue / self._menu.share_of(tested)
+        # Selection ignores memory and bursts, so its later terms may cost more than they bring.
+        model.decisive[source] = tested
+        for size in range(1, min(len(tested), 3) if pvalue > CERTAIN else 0):
+            fewer = regression.test(tested[:size], given).pvalue / self._menu.share_of(
+                tested[:size]
+            )
+            if fewer < pvalue:
+                pvalue, model.decisive[source] = fewer, tested[:size]
+        # Where a source happens to resemble the target, it stands in for the target's remote past.
+        # The plain correlation with the innovation cannot be fooled so, but has less power.
+        if CERTAIN**2 < pvalue < PLAIN_SLACK:
+            pvalue = max(pvalue, PLAIN_SLACK * regression.test(model.decisive[source], []).pvalue)
         if pvalue < 1 and len(model.drivers) > 1:
             # A source that says nothing alone only helps to clean another source of noise.
             alone = regression.test(tested, model.own)

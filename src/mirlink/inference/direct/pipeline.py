@@ -83,12 +83,12 @@ def _choices(analysis: Analysis) -> dict[str, Any]:
         "own_lags": [min(orders), max(orders)],
         "nonlinear_series": sum(model.shape != "linear" for model in analysis.own_models),
         "hidden_drivers": len(factors.weights) if factors else 0,
-        "rhythms_in_step": analysis.slow.in_step,
+        "rhythms_in_step": analysis.plain.in_step,
     }
 
 
 def _overlap_warning(analysis: Analysis, names: list[str]) -> list[str]:
-    apart = np.argwhere(np.triu(analysis.overlaps < MIN_SAMPLES, 1))
+    apart = np.argwhere(np.triu(analysis.plain.counts < MIN_SAMPLES, 1))
     if not len(apart):
         return []
     pairs = listing([f"{names[first]} and {names[second]}" for first, second in apart])

@@ -1,18 +1,16 @@
 """Evidence that two nodes move together within one sample, beyond what the past explains."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_toeplitz
 from scipy.special import chdtrc
 
-from mirlink.inference.direct import kernels
 from mirlink.inference.direct.correlations import Correlations
 from mirlink.inference.direct.evidence import HIGHEST_SHARE, HOPELESS, Regression
 from mirlink.inference.direct.factors import Factors, find_factors, refit_factors
-from mirlink.inference.direct.kernels import LEVEL, RESIDUAL, SQUARE
+from mirlink.inference.direct.kernels import RESIDUAL, SQUARE
 from mirlink.inference.direct.menus import present_menu
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.selection import ENTRY_LEVEL, select_terms
@@ -20,13 +18,15 @@ from mirlink.inference.direct.signals import Signals, Term
 
 ForEachNode = Callable[[Callable[[int], None]], None]
 
-DAMPING = 0.995  # per lag, so that even a random walk's restored memory fades
 RELATED = 3.84  # the χ² from which a node is worth conditioning on
 
 
 @dataclass(frozen=True)
 class PresentEvidence:
-    """Symmetric matrices. A straight-line link must hold both `alone` and `given` other nodes."""
+    """Symmetric matrices. A straight-line link must hold both `alone` and `given` other nodes.
+
+    Those two and `curved` are p-values; `scores` is each pair's χ² on its own.
+    """
 
     scores: Floats
     alone: Floats
@@ -36,7 +36,6 @@ class PresentEvidence:
     selected: NDArray[np.bool_]
     factors: Factors | None
     explained_by_factors: NDArray[np.bool_]
-    in_step: bool
 
 
 def weigh_present(
@@ -46,14 +45,15 @@ def weigh_present(
     for_each_node: ForEachNode,
     known: Factors | None = None,
     *,
-    slow: bool = False,
+    slow_pairs: NDArray[np.bool_] | None = None,
 ) -> PresentEvidence:
     """Regress each stored residual on a few others, and test each pair from both its ends.
 
     `leftovers` is the share of each innovation that the residual holds, `known` the hidden drivers
-    found before. `slow` says that the residuals have had their memory restored.
+    found before. `slow_pairs`, the pairs of interest, says that the residuals have memory.
     """
-    shape = (signals.nodes, signals.nodes)
+    shape, slow = (signals.nodes, signals.nodes), slow_pairs is not None
+    wanted = ~np.eye(signals.nodes, dtype=bool) & (True if slow_pairs is None else slow_pairs)
     scores, menu = correlations.scores, present_menu(curves=not slow)
     alone, given, curved = chdtrc(1, scores), np.ones(shape), np.ones(shape)
     rates, curved_rates = np.zeros(shape), np.zeros(shape)
@@ -64,7 +64,7 @@ def weigh_present(
         others = np.flatnonzero(scores[target] >= (RELATED if slow else 0))
         others = others[others != target]
         chosen[target] = []
-        if not len(others):
+        if not wanted[target].any():
             return
         response = Term(target, RESIDUAL, 0)
         rows = signals.observed(response)
@@ -81,9 +81,10 @@ def weigh_present(
     def test(target: int) -> None:
         response, terms = Term(target, RESIDUAL, 0), chosen[target]
         straight = [Term(int(node), RESIDUAL, 0) for node in np.flatnonzero(selected[target])]
-        if not (tested := list(dict.fromkeys([*terms, *straight]))):
+        columns = list(dict.fromkeys([*terms, *straight]))
+        if not (tested := [term for term in columns if wanted[target, term.node]]):
             return
-        regression = Regression(signals, response, tested, signals.observed(response))
+        regression = Regression(signals, response, columns, signals.observed(response))
         for term in tested:
             pair = term.node, target
             memory = correlations.memory[pair] if slow else None
@@ -122,37 +123,4 @@ def weigh_present(
         rates = np.minimum(rates, -0.5 * np.log1p(-np.minimum(excess**2, HIGHEST_SHARE)))
     rates += np.maximum(curved_rates, curved_rates.T)
     curved = np.minimum(2 * np.minimum(curved, curved.T), 1)
-    return PresentEvidence(
-        scores, alone, given, curved, rates, selected, factors, explained, correlations.in_step
-    )
-
-
-def seen_in(slow: PresentEvidence, plain: Correlations) -> PresentEvidence:
-    """No more than the series themselves show.
-
-    Taking a common neighbour's past out of two series can leave a slow trace of it in both.
-    """
-    rates = -0.5 * np.log1p(-np.minimum(plain.values**2, HIGHEST_SHARE))
-    return replace(
-        slow,
-        alone=np.maximum(slow.alone, chdtrc(1, plain.scores)),
-        rates=np.minimum(slow.rates, rates),
-    )
-
-
-def restore_memory(signals: Signals, node: int, order: int) -> float:
-    """Pass a stored residual through its series' own autoregression; return its share of the sum.
-
-    A slow signal that two nodes share, each behind its own noise, is all but whitened away in
-    their residuals. This brings it back, but not the effects of the lagged drivers.
-    """
-    if order == 0:
-        return 1.0
-    level = signals.column(Term(node, LEVEL, 0))
-    covariances = np.array([level[lag:] @ level[: len(level) - lag] for lag in range(order + 1)])
-    covariances[0] *= 1 + 1e-9
-    feedback = solve_toeplitz(covariances[:-1], covariances[1:])
-    residual = signals.column(Term(node, RESIDUAL, 0), missing=np.nan)
-    slow = kernels.recolour(residual, feedback * DAMPING ** np.arange(1, order + 1))
-    signals.store_residual(node, slow)
-    return min(float(np.nanvar(residual) / max(np.nanvar(slow), 1e-300)), 1.0)
+    return PresentEvidence(scores, alone, given, curved, rates, selected, factors, explained)

@@ -51,13 +51,13 @@ class Signals:
         self._constants[node, -1] = _clip_limit(series, forecast, model)
         for signal in (kernels.INNOVATION, kernels.SQUARE, kernels.CUBE, kernels.FORECAST):
             values = self.column(Term(node, signal, 0), missing=np.nan)
-            self._constants[node, signal] = np.nanmean(values)
+            self._constants[node, signal] = moments(values)[0]
         return model
 
     def store_residual(self, node: int, residual: Floats) -> None:
         """Keep what the past of all nodes leaves unexplained, NaN in the rows not modelled."""
-        residual = residual - np.nanmean(residual)
-        self._layers[node, 2, -self.rows :] = residual / max(np.nanstd(residual), 1e-6)
+        mean, variance = moments(residual)
+        self._layers[node, 2, -self.rows :] = (residual - mean) / max(np.sqrt(variance), 1e-6)
 
     def residuals(self, start: int, stop: int) -> Floats:
         """Those rows of all stored residuals: nodes × rows."""
@@ -125,8 +125,16 @@ class Signals:
 def standardise(series: Floats) -> Floats:
     """Zero mean and unit variance, without overflow whatever the units."""
     series = series / np.nanmax(np.abs(series))
-    series -= np.nanmean(series)
-    return series / np.nanstd(series)
+    mean, variance = moments(series)
+    return (series - mean) / np.sqrt(variance)
+
+
+def moments(series: Floats) -> tuple[float, float]:
+    """Mean and variance, ignoring gaps; several times faster than NumPy's nan-functions."""
+    values = series[~np.isnan(series)]
+    mean = values.sum() / len(values)
+    values -= mean
+    return float(mean), float(values @ values) / len(values)
 
 
 def _without_glitches(series: Floats) -> Floats:
@@ -134,7 +142,7 @@ def _without_glitches(series: Floats) -> Floats:
     values = series[~np.isnan(series)]
     if len(values) < 4 * HANDFUL:
         return series
-    values.partition([HANDFUL, -HANDFUL - 1])
+    values.sort()
     low, high = values[HANDFUL], values[-HANDFUL - 1]
     reach = GLITCH * (high - low)
     return np.clip(series, low - reach, high + reach) if reach else series
@@ -147,9 +155,10 @@ def _clip_limit(series: Floats, forecast: Floats, model: OwnModel) -> float:
     if np.mean(values[1:] == values[:-1]) > 0.25:
         return np.inf
     errors = np.abs(series - forecast)[~np.isnan(forecast)]
-    limit = CLIP_DEVIATIONS * 1.4826 * float(np.median(errors))
+    errors.sort()
+    limit = CLIP_DEVIATIONS * 1.4826 * float(errors[len(errors) // 2])
     # A fitted curve errs widely near its jumps. Elsewhere a heavy tail may be another node's
     # doing, and to cut more than a handful of values would bend that relation.
     if model.shape == "linear":
-        limit = max(limit, float(np.quantile(errors, max(1 - HANDFUL / len(errors), 0))))
+        limit = max(limit, float(errors[-min(HANDFUL + 1, len(errors))]))
     return limit

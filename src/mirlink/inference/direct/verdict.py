@@ -10,12 +10,14 @@ from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.past import PastEvidence
 from mirlink.inference.direct.present import PresentEvidence
 
-# Shares of the level for equal-time evidence (fast, slow, curved) and for the past (both ways).
+# The kinds of evidence, three at equal time and one from the past, and their shares of the level.
+FAST, SLOW, CURVED, PAST = range(4)
 PRIOR_SHARES = np.array([0.35, 0.30, 0.03, 0.32])
+MUTUAL_SHARE = 0.2  # of the past's share
 PRIOR_LINKS = 4
 KEPT_PRIOR = 0.25
 # A link is dropped if every link on another path between its ends is this many times stronger.
-DETOUR, DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE, DETOUR_IF_DRIVEN = 50.0, 6.0, 4.0, 1.5
+DETOUR, DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE, DETOUR_IF_DRIVEN = 50.0, 7.0, 4.0, 1.5
 SOLID = 0.1  # of Bonferroni's level; evidence above it is borderline
 LEAK = 0.02  # of the information shared with a hidden driver, what removing it may leave behind
 DIRECTED = 1e-3
@@ -52,7 +54,7 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
     backward = target, source
 
     p_fast, p_slow, related = _straight_pvalues(fast, slow, pairs, fdr)
-    p_past = 2 * np.minimum(past.pvalues[forward], past.pvalues[backward])
+    p_past = _either_way(past.pvalues[forward], past.pvalues[backward])
     evidence = np.array([p_fast, p_slow, fast.curved[pairs], p_past])
     shares = _learn_shares(evidence, fdr)
     weighted = evidence / shares[:, None]
@@ -67,8 +69,8 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
     leftovers = np.maximum(past.leftovers[first], past.leftovers[second])
     strengths -= np.expm1(-2 * rate_instant) * leftovers
     solid = weighted * len(pvalues) < SOLID * fdr
-    limits = np.where(solid[1], DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE)
-    limits[solid[[0, 2, 3]].any(axis=0)] = DETOUR
+    limits = np.where(weighted.argmin(axis=0) == SLOW, DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE)
+    limits[solid[[FAST, CURVED, PAST]].any(axis=0)] = DETOUR
     leak = np.zeros(len(pvalues))
     if fast.factors:
         shared = -0.5 * np.log(fast.factors.own_shares)
@@ -79,10 +81,10 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
     linked = candidate & ~detour
 
     rate_past = past.rates[forward] + past.rates[backward]
-    p_instant = np.minimum(weighted[:3].min(axis=0) * shares[:3].sum(), 1)
+    p_instant = np.minimum(weighted[:PAST].min(axis=0) * shares[:PAST].sum(), 1)
     mostly_instant = (p_instant < DIRECTED) & (rate_instant > rate_past)
     lagged = (past.pvalues[forward] < DIRECTED) & ~mostly_instant
-    lagged = significant & (lagged | (weighted.argmin(axis=0) == 3))
+    lagged = significant & (lagged | (weighted.argmin(axis=0) == PAST))
     mutual = lagged & (past.pvalues[backward] < DIRECTED)
     mutual &= past.rates[backward] > MINOR_DIRECTION * past.rates[forward]
     cases = {
@@ -123,6 +125,13 @@ def _backward_is_stronger(
     return np.where(there == back, by_rate, back < there)
 
 
+def _either_way(there: Floats, back: Floats) -> Floats:
+    """The better direction, or Fisher's combination of both."""
+    product = np.maximum(there * back, 1e-300)
+    both = product * (1 - np.log(product))
+    return np.minimum(2 * np.minimum(there, back) / (1 - MUTUAL_SHARE), both / MUTUAL_SHARE)
+
+
 def _straight_pvalues(
     fast: PresentEvidence,
     slow: PresentEvidence,
@@ -134,16 +143,14 @@ def _straight_pvalues(
     Only related pairs can pass for direct ones, so the conditional test is charged for their
     number alone and not for all pairs.
     """
-    # Where the plain residuals show more, they are also the better judge of what is indirect.
-    slower = slow.scores[pairs] > 1.001 * fast.scores[pairs]
-    alone = np.where(slower, slow.alone[pairs], fast.alone[pairs])
-    related = benjamini_hochberg(np.minimum(alone / PRIOR_SHARES[0], 1)) <= fdr
+    alone = np.minimum(slow.alone[pairs], fast.alone[pairs])
+    related = benjamini_hochberg(np.minimum(alone / PRIOR_SHARES[FAST], 1)) <= fdr
     discount = max(related.sum(), 1) / max(len(related), 1)
     p_fast, p_slow = (
         np.maximum(e.alone[pairs], e.given[pairs] * np.where(e.selected[pairs], discount, 1))
         for e in (fast, slow)
     )
-    return p_fast, np.where(slower, p_slow, 1), related
+    return p_fast, np.ones_like(p_slow) if slow is fast else p_slow, related
 
 
 def _learn_shares(evidence: Floats, fdr: float) -> Floats:
