@@ -3,10 +3,10 @@
 # make compare       set the methods side by side, into results/
 # make test          static checks, the quick workflow and the tests
 # make test-cluster  the quick workflow through a one-node SLURM (Debian, as root)
-# make bench         speed and accuracy beside other libraries
+# make bench         speed and memory, beside other libraries
 #
 # PYTHON=python3.12 chooses the interpreter for a new .venv, CORES=4 limits the cores, and
-# OPTIONS="--dry-run" reaches Snakemake.
+# OPTIONS="--dry-run" reaches Snakemake (or, for bench, `python -m benchmarks`).
 
 PYTHON ?= python3
 CORES ?= all
@@ -52,7 +52,7 @@ test-cluster: environment
 	MIRLINK_QUICK_RUN="$(CURDIR)/quick" tests/cluster/with-slurm.sh $(BIN)/pytest tests/cluster
 
 bench: environment $(PEERS_INSTALLED)
-	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python
+	$(BIN)/python -m benchmarks --peers .venv-peers/bin/python $(OPTIONS)
 
 environment: $(INSTALLED)
 

@@ -55,7 +55,7 @@ def phase_surrogates(values: Values) -> Draw:
             angles[-1] = 0  # like the mean, the Nyquist term has to stay real
         turns = np.empty(len(angles), np.complex64)
         turns.real, turns.imag = np.cos(angles), np.sin(angles)
-        series = np.empty((len(nodes), samples), np.float32)
+        series: Values = np.empty((len(nodes), samples), np.float32)
         for start in range(0, len(nodes), _NODES_PER_TRANSFORM):
             part = slice(start, start + _NODES_PER_TRANSFORM)
             turned = spectra[nodes[part]]
