@@ -130,7 +130,9 @@ def variance_inflation(
     """By how much the variance of Σ residual·effect exceeds that for independent, like samples."""
     scale = float(residual @ residual) * float(effect @ effect) / count
     product = residual * effect
-    bursts = float(product @ product) / scale
+    # A true effect alone raises both measures, by these factors for Gaussian white noise.
+    share = float(product.sum()) ** 2 / (scale * count)
+    bursts = float(product @ product) / scale / (1 + 2 * share)
     if memory is not None:
         return max(1.0, bursts, memory)
 
@@ -143,6 +145,6 @@ def variance_inflation(
         filled = max(np.count_nonzero(pair[0]), 1)
         shared += 2 * float(power[0] @ power[1]) / (length * filled)
         concentration += 4 * float(power[1] @ power[1]) / length**2
-    memory = shared / scale
+    memory = shared / scale / (1 + share)
     slowness = concentration / float(effect @ effect) ** 2
     return max(1.0, bursts, memory) * (1 + SLOW_PENALTY * slowness)

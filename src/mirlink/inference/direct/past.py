@@ -15,8 +15,9 @@ from mirlink.inference.direct.own_past import Floats, OwnModel
 from mirlink.inference.direct.selection import ENTRY_LEVEL, select_terms
 from mirlink.inference.direct.signals import Signals, Term, moments
 
-# A driver is taken out of the residual if it is beyond doubt, or plausible and strong.
-CERTAIN, PLAUSIBLE, STRONG = 1e-6, 0.01, 0.02
+# A driver is taken out of the residual if it is beyond doubt, or if it is strong and
+# plausible for the best of so many sources.
+CERTAIN, PLAUSIBLE, STRONG = 1e-6, 0.02, 0.02
 SUPPRESSED = 0.1
 PLAIN_SLACK = 0.025
 
@@ -132,7 +133,9 @@ class PastEvidence:
         There, two nodes with that driver in common would seem linked at equal time.
         """
         rates = self.rates[:, target]
-        credible = self.pvalues[:, target] < np.where(rates > STRONG, PLAUSIBLE, CERTAIN)
+        credible = self.pvalues[:, target] < np.where(
+            rates > STRONG, PLAUSIBLE / len(rates), CERTAIN
+        )
         drivers = [term for term in drivers if credible[term.node]]
         enough = max(rows.sum() // 10, 4 * (len(own) + len(drivers)) + MIN_ROWS)
         for term in drivers:
