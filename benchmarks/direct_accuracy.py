@@ -80,7 +80,10 @@ def report_independent(seeds: range) -> None:
     print_table(
         f"Share of {len(seeds)} sets of 10 independent series with any link, at fdr 0.05",
         ["series", "300 samples", "3,000 samples"],
-        [[kind, *(share(Independent(kind=kind), n) for n in (300, 3000))] for kind in kinds],
+        [
+            [kind, *(share(Independent(kind=kind, nodes=10), n) for n in (300, 3000))]
+            for kind in kinds
+        ],
     )
 
 

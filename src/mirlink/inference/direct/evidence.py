@@ -17,8 +17,8 @@ HIGHEST_SHARE = 1 - 1e-12
 HIGHEST_RATE = -0.5 * float(np.log1p(-HIGHEST_SHARE))
 MIN_ROWS = 12
 SEGMENT = 2**14  # longest Fourier transform
-SLOW_PENALTY = 3.0
-TOLERATED_BIAS = 0.25  # in standard errors
+SLOW_PENALTY = 3.0  # for the wider tails of a regressor with few frequencies, like a random walk
+TOLERATED_BIAS = 0.25  # from filling gaps with the mean, in standard errors
 
 
 class Evidence(NamedTuple):
@@ -65,6 +65,7 @@ class Regression:
         within = residual_weights(gram, conditions + block, response)
         weights = np.array([without, without - within])
         error, explained = np.einsum("ij,jk,ik->i", weights, gram, weights)
+        # The Gram matrix is too coarse for this short cut where the response is all but exact.
         if error > 1e-6 * count and 0 <= explained < error:
             evidence = _evidence(explained / error, 1.0, len(tested), free, explained / count)
             if evidence.pvalue > HOPELESS:
@@ -99,6 +100,7 @@ class Regression:
         spread = np.sqrt(np.maximum(np.diag(self._gram), 1e-300))
         correlation = np.abs(self._gram / spread / spread[:, None])
         block = [self._index[term] for term in tested]
+        # Roughly, the z-score that leaks through the rows in which a condition is missing.
         bias = {
             term: correlation[self._index[term], block].max()
             * correlation[self._index[term], -1]

@@ -18,8 +18,8 @@ from mirlink.inference.direct.signals import Signals, Term, moments
 # A driver is taken out of the residual if it is beyond doubt, or if it is strong and
 # plausible for the best of so many sources.
 CERTAIN, PLAUSIBLE, STRONG = 1e-6, 0.02, 0.02
-SUPPRESSED = 0.1
-PLAIN_SLACK = 0.025
+SUPPRESSED = 0.1  # what a source explains alone, over what it explains given the others
+PLAIN_SLACK = 0.025  # the plain correlation's p-value may be 1 / this times the test's
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,11 @@ class _Model:
 
 
 class PastEvidence:
-    """Transfer from each source to each target; matrices are indexed [source, target]."""
+    """Transfer from each source to each target; matrices are indexed [source, target].
+
+    `strengths` is the share of the target's innovation that a source explains, and `leftovers`
+    the share that all of them leave.
+    """
 
     def __init__(self, signals: Signals) -> None:
         shape = (signals.nodes, signals.nodes)
@@ -44,13 +48,13 @@ class PastEvidence:
         self._signals, self._menu = signals, past_menu(signals.max_lag)
         self._models: dict[int, _Model] = {}
 
-    def weigh(self, target: int, model: OwnModel, hidden: Sequence[Term]) -> None:
+    def weigh(self, target: int, own_model: OwnModel, hidden: Sequence[Term]) -> None:
         """Select and test the target's drivers, and store the residual that they leave."""
         signals, response = self._signals, Term(target, INNOVATION, 0)
         rows = signals.observed(response)
         own = [signals.clock, Term(target, FORECAST, 0)]
-        own += [Term(target, LEVEL, lag) for lag in range(1, min(model.order, signals.max_lag) + 1)]
-        if model.shape != "linear":
+        own += [Term(target, LEVEL, k + 1) for k in range(min(own_model.order, signals.max_lag))]
+        if own_model.shape != "linear":
             own += [Term(target, SQUARE, 1), Term(target, CUBE, 1)]
         own += hidden
         sources = np.delete(np.arange(signals.nodes), target)
@@ -106,11 +110,10 @@ class PastEvidence:
         # Selection ignores memory and bursts, so its later terms may cost more than they bring.
         model.decisive[source] = tested
         for size in range(1, min(len(tested), 3) if pvalue > CERTAIN else 0):
-            fewer = regression.test(tested[:size], given).pvalue / self._menu.share_of(
-                tested[:size]
-            )
+            first = tested[:size]
+            fewer = regression.test(first, given).pvalue / self._menu.share_of(first)
             if fewer < pvalue:
-                pvalue, model.decisive[source] = fewer, tested[:size]
+                pvalue, model.decisive[source] = fewer, first
         # Where a source happens to resemble the target, it stands in for the target's remote past.
         # The plain correlation with the innovation cannot be fooled so, but has less power.
         if CERTAIN**2 < pvalue < PLAIN_SLACK:
@@ -133,9 +136,8 @@ class PastEvidence:
         There, two nodes with that driver in common would seem linked at equal time.
         """
         rates = self.rates[:, target]
-        credible = self.pvalues[:, target] < np.where(
-            rates > STRONG, PLAUSIBLE / len(rates), CERTAIN
-        )
+        limits = np.where(rates > STRONG, PLAUSIBLE / len(rates), CERTAIN)
+        credible = self.pvalues[:, target] < limits
         drivers = [term for term in drivers if credible[term.node]]
         enough = max(rows.sum() // 10, 4 * (len(own) + len(drivers)) + MIN_ROWS)
         for term in drivers:

@@ -74,9 +74,9 @@ def weigh_present(
         )
         chosen[target] = selection.terms
         selected[[term.node for term in selection.terms if term.signal == RESIDUAL], target] = True
-        leftover = selection.scores[:, -1] / inflation
-        given[others, target] = np.maximum(chdtrc(1, leftover), ENTRY_LEVEL)
-        rates[others, target] = leftover / (2 * rows.sum())
+        unexplained = selection.scores[:, -1] / inflation
+        given[others, target] = np.maximum(chdtrc(1, unexplained), ENTRY_LEVEL)
+        rates[others, target] = unexplained / (2 * rows.sum())
 
     def test(target: int) -> None:
         response, terms = Term(target, RESIDUAL, 0), chosen[target]
@@ -91,17 +91,14 @@ def weigh_present(
             rest = [t for t in terms if t != term and (t.node != term.node or t.signal != SQUARE)]
             evidence = regression.test([term], rest, memory)
             # Conditioning on a common effect ties its causes, so the pair must also hold alone.
-            single = (
-                regression.test([term], [], memory)
-                if rest and evidence.pvalue < HOPELESS
-                else evidence
-            )
+            promising = evidence.pvalue < HOPELESS
+            single = regression.test([term], [], memory) if rest and promising else evidence
             if term.signal == SQUARE:
                 curved[pair] = max(evidence.pvalue, single.pvalue)
                 curved_rates[pair] = min(evidence.rate, single.rate)
             else:
                 given[pair], rates[pair] = evidence.pvalue, min(evidence.rate, single.rate)
-                if evidence.pvalue < HOPELESS:
+                if promising:
                     alone[pair] = max(alone[pair], single.pvalue)
 
     for_each_node(select)

@@ -67,7 +67,7 @@ def screen(trials: Sequence[Floats], names: Sequence[str], fdr: float) -> Screen
     columns.sort()
 
     warnings = []
-    if short := [names[column] for column in np.flatnonzero(counts < MIN_SAMPLES)]:
+    if short := [names[column] for column in np.flatnonzero(counts < MIN_SAMPLES).tolist()]:
         warnings.append(f"Too few samples (under {MIN_SAMPLES}) to test: {listing(short)}.")
     if originals:
         copies = [f"{names[copy]} (of {names[original]})" for copy, original in originals.items()]

@@ -22,6 +22,7 @@ MAX_SCANS = 3
 MAX_TERMS = 60
 ROWS_PER_TERM = 8
 ENTRY_LEVEL = 0.01  # chance that a node without any effect gets a term
+STRAYS = 0.5  # at most so many such nodes are expected in one regression
 CROWDING = 2e-4  # per term already in, the share of what is left that the next must also explain
 NEGLIGIBLE = 1e-4  # of what the terms already in explain
 COLLINEAR = 1e-10
@@ -52,7 +53,8 @@ def select_terms(
     response's share of a variance whose rest has been explained before.
     """
     count = int(rows.sum())
-    entry = inflation * chdtri(1, ENTRY_LEVEL * menu.shares)
+    level = min(ENTRY_LEVEL, STRAYS / max(len(candidates), 1))
+    entry = inflation * chdtri(1, level * menu.shares)
     pool = _Pool(signals, menu, rows, candidates)
     terms: list[Term] = []
     residual = residual_of(signals, response, given, rows)
@@ -139,7 +141,7 @@ class _Pool:
         """Inner products of a term, or of the constant, with every term of the pool."""
         nodes, known = self._candidates[self.members].tolist(), self._known.setdefault(term, {})
         if new := [node for node in nodes if node not in known]:
-            vector = self._rows * (self._signals.column(term) if term else 1.0)
+            vector = np.where(self._rows, self._signals.column(term) if term else 1.0, 0.0)
             products = self._signals.correlate(vector, np.array(new), self._menu.slots)
             known.update(zip(new, products, strict=True))
         return np.concatenate([known[node] for node in nodes])

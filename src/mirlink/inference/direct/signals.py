@@ -99,7 +99,7 @@ class Signals:
         sums = np.empty((len(weights), self.rows))
         used = np.flatnonzero(weights[:, 1:].any(axis=0))
         weights = weights[:, [0, *(used + 1)]]
-        for span, design in self.blocks([terms[k] for k in used], rows):
+        for span, design in self.blocks([terms[k] for k in used.tolist()], rows):
             sums[:, span] = weights @ design
         return sums
 
