@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from mirlink.export import folder, results
 from mirlink.export.names import spreadsheet_text
+from mirlink.export.network import write_graphml
 from mirlink.export.results import RESULT_FILES, save_results
 from mirlink.export.run import InputFile, Run
 from mirlink.export.series import write_links
@@ -220,3 +221,12 @@ def test_results_that_appear_meanwhile_are_not_replaced(tmp_path):
     with pytest.raises(FileExistsError):
         publish()
     assert contents(tmp_path) == {"a": b"theirs"}
+
+
+def test_graphml_keeps_types_and_white_space(tmp_path):
+    graph = nx.Graph(method="direct")
+    graph.add_edge("a\tb", "c\r\n", lag=2, rate=1e-300, kept=True, to_node="c\r\n")
+    write_graphml(graph, tmp_path / "a.graphml")
+    back = nx.read_graphml(tmp_path / "a.graphml")
+    assert repr(list(back.edges(data=True))) == repr(list(graph.edges(data=True)))
+    assert back.graph["method"] == "direct"
