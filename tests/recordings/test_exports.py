@@ -51,6 +51,29 @@ EXPORTS = {
         "",
     ),
     "row names before dates": ('"date","a","b","c"\n', '"{n}","{t}",{a},{b},{c}', "1min", ""),
+    "months with a point": ("Monat,a,b,c\n", "{t:%m.%Y},{a},{b},{c}", "-1MS", ""),
+    "months after a point": ("Date,a,b,c\n", "{t:%Y.%m},{a},{b},{c}", "1MS", ""),
+    "hours of a few days": ("Date,a,b,c\n", "{t:%m/%d/%y %I:%M %p},{a},{b},{c}", "1h", ""),
+    "weeks": ("Week,a,b,c\n", "{t:%G-W%V},{a},{b},{c}", "-14D", ""),
+    "ordinal days": ("Date,a,b,c\n", '"{t:%B %d}th, {t:%Y}",{a},{b},{c}', "-1D", ""),
+    "seasons": ("Year,a,b,c\n", "{t:%Y}-{t:%Y},{a},{b},{c}", "-1YS", ""),
+    "periods": ("MTU,a,b,c\n", "{t:%d.%m.%Y %H:%M} - {t:%d.%m.%Y %H}:59,{a},{b},{c}", "-1h", ""),
+    "printed by pandas": ("      a  b  c\n", "{t}  {a}  {b}  {c}", "1h", ""),
+    "rows ending in semicolons": ("a b c\n", "{a} {b} {c};", "1s", ""),
+    "units in the cells": ("Date,a,b,c\n", "{t:%Y-%m-%d},{a} °C,{b} m/s,{c}hPa", "1D", ""),
+    "coordinates under names": (
+        "year,a,b,c\nlat,50.1,51.2,49.3\nlon,4.1,5.2,6.3\n",
+        "{t:%Y},{a},{b},{c}",
+        "1YS",
+        "",
+    ),
+    "aligned factor returns": (
+        "Made from the 202312 database.\n\n  a b c\n",
+        "{t:%Y%m} {a} {b} {c}",
+        "1MS",
+        "\n Annual factors in percent\n  a b c\n"
+        + "".join(f"{2020 + n} 1.{n} 2.{n} 3.{n}\n" for n in range(5)),
+    ),
     "markdown": ("| a | b | c |\n|---|---|---|\n", "| {a} | {b} | {c} |", "1s", ""),
 }
 
@@ -77,3 +100,19 @@ def test_volumes_in_thousands_and_millions(save):
 def test_seasons_within_a_year_are_not_series(frame, save):
     table = frame.assign(YR=2000 + frame.index // 4, SEAS=["DJF", "MAM", "JJA", "SON"] * 15)
     assert_reads_as(read(save(table)), frame)
+
+
+def test_an_exchange_rate_is_not_a_month_and_year(frame, save):
+    frame["beta"] = (1.19 + frame.index**2 / 1e4).round(4) % 0.03 + 1.18
+    assert_reads_as(read(save(frame)), frame)
+
+
+def test_periods_that_do_not_read_are_flagged(frame, save):
+    recording = read(save(frame.assign(Year=[f"FY{99 - n}" for n in range(60)])))
+    assert "oldest row comes first" in recording.warnings[0]
+
+
+def test_a_parquet_index_is_no_series(frame, tmp_path):
+    depth = pd.Index(frame["beta"].abs().cumsum(), name="depth")
+    frame.set_axis(depth).to_parquet(tmp_path / "a.parquet")
+    assert_reads_as(read(tmp_path / "a.parquet"), frame)

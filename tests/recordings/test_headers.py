@@ -154,3 +154,21 @@ def test_more_countries_than_years(save):
 def test_a_single_series(frame, save, decimal):
     text = frame[["beta"]].to_csv(index=False, sep=";", decimal=decimal)
     assert_reads_as(read(save(text)), frame[["beta"]])
+
+
+def test_numbered_names_under_settings_are_not_units(frame, save):
+    frame.columns = ["V1", "V2", "C3"]
+    assert_reads_as(read(save("Subject,Ann,rest\n" + frame.to_csv(index=False))), frame)
+
+
+def test_a_title_wider_than_the_table_holds_no_names(frame, save):
+    recording = read(save("TOA5,Mast,CR1000,Std,Hourly\n" + frame.to_csv(index=False)))
+    assert_reads_as(recording, frame)
+    assert not recording.warnings
+
+
+def test_merged_cells_name_groups(frame, tmp_path):
+    frame["d"] = frame["beta"] ** 2 // 1
+    frame.columns = pd.MultiIndex.from_product([["Close", "Open"], ["X", "Y"]])
+    frame.to_excel(tmp_path / "a.xlsx")
+    assert read(tmp_path / "a.xlsx").names == ["X (Close)", "Y (Close)", "X (Open)", "Y (Open)"]

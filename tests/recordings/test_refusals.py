@@ -175,3 +175,12 @@ def test_every_format_keeps_the_limits(frame, tmp_path, monkeypatch, name, limit
     monkeypatch.setattr(limits, f"MAX_{limit}", value)
     with pytest.raises(ValueError, match=f"the limit is {value}"):
         read(tmp_path / name)
+
+
+@pytest.mark.parametrize("separator", [",", "  "])
+def test_large_text_is_counted_before_it_is_parsed(save, monkeypatch, separator):
+    monkeypatch.setattr(limits, "MAX_SAMPLES", 100)
+    monkeypatch.setattr(limits, "MAX_VALUES", 179)
+    monkeypatch.delattr("mirlink.recordings.formats.text._parsed")
+    with pytest.raises(ValueError, match="180 values"):
+        read(save("\n".join([separator.join(["1.5", "2.5", "3.5"])] * 60)))

@@ -31,6 +31,7 @@ class Column:
         values: The numbers or instants, NaN where missing.
         text: The cells of a "date" or "text" column, null where missing.
         named: False once a name has been made up for it.
+        labels_rows: The file itself calls it the index.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Column:
     values: Floats = field(default_factory=lambda: np.empty(0))
     text: pa.Array = None
     named: bool = True
+    labels_rows: bool = False
 
     def __len__(self) -> int:
         return len(self.values if self.text is None else self.text)

@@ -30,6 +30,7 @@ def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
         with damage_reported("Parquet file"):
             table = source.read(list(dict.fromkeys(flat)), use_threads=False)
             table.validate(full=True)
+            index = (schema.pandas_metadata or {}).get("index_columns", [])
     for field in schema:
         if pa.types.is_nested(field.type):
             remarks.leave_out(field.name, "lists or records, not single numbers")
@@ -38,6 +39,8 @@ def read_table(file: Path, options: ReadOptions, remarks: Remarks) -> Table:
         _column(re.sub(r"^__index_level_\d+__$", "", name), cells, options, remarks)
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
+    for name, column in zip(table.column_names, columns, strict=True):
+        column.labels_rows = name in index
     return _oriented(columns, options, remarks)
 
 
@@ -70,7 +73,7 @@ def _column(name: str, chunks: pa.ChunkedArray, options: ReadOptions, remarks: R
 def _oriented(columns: list[Column], options: ReadOptions, remarks: Remarks) -> Table:
     """Parquet's columns are series, unless they are merely numbered and outnumber the rows."""
     table = Table(columns)
-    numeric = [column for column in columns if column.kind == "number" and column.name]
+    numeric = [c for c in columns if c.kind == "number" and c.name and not c.labels_rows]
     if not numeric or not len(table):
         return table
     numbered = all(re.fullmatch(r"[\d.:\- T]+", column.name) for column in numeric)

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mirlink.recordings.grids.cells import NUMBER, Notation, parse_cells
+from mirlink.recordings.grids.cells import NUMBER, WITH_UNIT, Notation, parse_cells
 
 _TOUCHING = re.compile(r"(\.\d+(?:[eE][+-]\d\d)?)(?=-\d*\.\d)")
 _FIELD = re.compile(r'"[^"]*"(?!\S)|\S+')
@@ -35,6 +35,8 @@ class Dialect:
         """A list of untrimmed cells for each line."""
         if self.tight:
             text = _TOUCHING.sub(r"\1 ", text)
+        if self.separator is None and ";" in text:  # MATLAB ends a row so
+            text = re.sub(r"(?m)(?<=\d) ?;[ \t]*$", "", text)
         if '"' in text:
             if not self._quotes_are_idle(text):
                 return self._split_line_by_line(text)
@@ -104,6 +106,8 @@ def _digits_in_numbers(dialect: Dialect, lines: list[str]) -> float:
     """How many digits end up in numbers, in rows of several fields."""
     rows = dialect.split("\n".join(lines))
     cells = pc.utf8_trim_whitespace(rows.flatten())
+    if dialect.separator is not None:
+        cells = pc.replace_substring_regex(cells, WITH_UNIT, r"\1")
     _, kinds = parse_cells(cells, Notation(comma_is_decimal=True))
     lengths = pc.list_value_length(rows).to_numpy()
     digits = pc.count_substring_regex(cells, r"\d").to_numpy()

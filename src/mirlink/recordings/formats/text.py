@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
 import pyarrow.compute as pc
 
 from mirlink.recordings import limits
@@ -82,14 +83,21 @@ def _check_size(file: Path, encoding: str, dialect: Dialect) -> None:
     lines = cells = 0
     for block in blocks_of_lines(file, encoding):
         rows = block.count("\n") + 1
-        fields = block.count(dialect.separator) if dialect.separator else 0
+        fields = _count_fields(block, dialect)
         lines, cells = lines + rows, cells + fields
         if fields > limits.MAX_SAMPLES:  # a block holds at most one line that long
-            longest = max(line.count(str(dialect.separator)) for line in block.split("\n"))
-            limits.check_count(longest, limits.MAX_SAMPLES, "samples")
+            longest = max(_count_fields(line, dialect) for line in block.split("\n"))
+            limits.check_count(longest - 1, limits.MAX_SAMPLES, "samples")
         # The allowance is for the header and the like.
         limits.check_count(lines - _SAMPLE_LINES, limits.MAX_SAMPLES, "samples")
-        limits.check_count(cells + lines, limits.MAX_VALUES, "values")
+        limits.check_count(cells, limits.MAX_VALUES, "values")
+
+
+def _count_fields(text: str, dialect: Dialect) -> int:
+    if dialect.separator is not None:
+        return text.count(dialect.separator) + text.count("\n") + 1
+    inked = np.frombuffer(f" {text}".encode(errors="replace"), np.uint8) > ord(" ")
+    return int(np.count_nonzero(inked[1:] > inked[:-1]))
 
 
 def _parsed(text: str, dialect: Dialect, notation: Notation) -> Block:

@@ -1,13 +1,15 @@
 """Turn the rows of a table into columns, and account for rows and cells that do not fit."""
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mirlink.recordings import limits
-from mirlink.recordings.grids.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Kinds
+from mirlink.recordings.grids.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, WITH_UNIT, Kinds
 from mirlink.recordings.grids.grid import Grid, commonest, spread
 from mirlink.recordings.grids.header import Header
 from mirlink.recordings.series.vocabulary import says_time
-from mirlink.recordings.table import Column, Flags, Indices, Remarks, Table
+from mirlink.recordings.table import Column, Flags, Floats, Indices, Remarks, Table
 from mirlink.recordings.wording import counted, listed, quoted
 
 
@@ -38,6 +40,8 @@ def read_columns(grid: Grid, first: int, last: int, header: Header, remarks: Rem
             coded = values > 20 and not dates and len(text.drop_null().unique()) <= 2
             if values >= dates + words or (coded and len(np.unique(column.values)) > 20):
                 stray[index] = np.flatnonzero(held >= DATE)
+            elif (measured := _without_unit(text, names[index], remarks)) is not None:
+                column.values = np.where(held >= DATE, measured, column.values)
             else:
                 column = Column(names[index], "date" if dates > words else "text", text=text)
         columns.append(column)
@@ -52,6 +56,21 @@ def read_columns(grid: Grid, first: int, last: int, header: Header, remarks: Rem
             "If that word means a missing value, name it with --missing."
         )
     return Table(columns, np.searchsorted(rows, restarts).tolist())
+
+
+def _without_unit(text: pa.Array, name: str, remarks: Remarks) -> Floats | None:
+    """The numbers in cells such as "21.5 °C", if all have one unit and they are not mere labels."""
+    present = text.drop_null()
+    if not all(
+        pc.all(pc.match_substring_regex(p, WITH_UNIT)).as_py() for p in (present[:9], present)
+    ):
+        return None
+    numbers, units = pc.extract_regex(text, WITH_UNIT).flatten()
+    units = units.drop_null().unique()
+    if len(units) > 1 or len(numbers.unique()) <= 10:
+        return None
+    remarks.note(f"The unit {units[0]} was taken off the numbers in {name or 'a column'}.")
+    return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
 def _sample_rows(

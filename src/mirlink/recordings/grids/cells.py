@@ -24,6 +24,7 @@ _MISSING_WORDS = (
     *("1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "undefined"),
 )
 _PLAIN_NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
+WITH_UNIT = r"^(?P<number>-?\d+(?:\.\d+)?)[ \xa0]?(?P<unit>[\pL°][\pL°/²³]{0,7})$"
 _SIGN, _CURRENCY, _DIGITS = r"[-+−–－(]", r"[$€£¥₹]", r"\d０-９"
 _DRESSED_NUMBER = (
     rf"^{_SIGN}?{_CURRENCY}?[ \xa0]?{_SIGN}?[.,]?[{_DIGITS}][{_DIGITS}.,．'’ \xa0\x{{202f}}"
@@ -36,7 +37,7 @@ _DATE = (
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,3}:\d\d|\d{8}[T _-]\d|\d+ days? \d|\d{4}年"
     r"|\d{4}[-/ ]?[-/mqw]\d{1,3}$|q[1-4][- ]\d{4}$|\d{1,2}[-/]\d{4}$"
     rf"|\d{{1,4}}[-/. ]*{_MONTH}([-/., ]*\d|$)|{_MONTH}[-/ ]+\d"
-    r"|\d{1,2}[-. ]+\pL{3,9}[-. ]+\d{4})"
+    r"|\d{1,2}(st|nd|rd|th)?[-. ]+\pL{3,9}[-., ]+\d{4}|(1[6-9]|20)\d\d[-/–](1[6-9]|20)\d\d$)"
 )
 # 1,234 and 1.234 can each be a thousand or a little over one.
 _EITHER = r"[+-]?[1-9]\d{0,2}%s\d{3}"

@@ -15,11 +15,14 @@ _UNIT = (
     r"[pnuµμmcdhk]?(?:m|g|s|V|A|T|W|J|N|l|L|Pa|Hz|mol|bar|Wh|S|Ohm|Ω)|M(?:W|Hz|Pa|Wh|J)|[°º]\s?[CFK]?"
     r"|[CFKh%‰1]|(?i:deg\w*(?: ?[CFK])?|sec\w*|min|hours?|days?|yr|rad|rpm|bpm|pp[mbt]|psu|psi|dB"
     r"|mmHg|a\.?u\.?|units?|counts?|usd|eur|gbp|jpy|chf|percent|pct|volts?|microvolts?|lux|kt|mph"
+    r"|knots|cfs|ntu|inch(?:es)?|feet|met(?:er|re)s?|celsius|kelvin"
     r"|ft|in|utc|float\d*|int\d*|double|[ymdhs]{2,4}(?:[-/:. ][ymdhs]{2,4})+)|[$€£]"
 )
-_UNITS = re.compile(rf"[(\[].*[)\]]|-*|(?:(?:{_UNIT})(?:\^?-?\d|[²³])?(?:[/·*. ]|$))+")
+_POWER = r"\^-?\d|-\d|(?<=[ms])[23]|[²³]"  # m2 is an area, but V2 and C3 are names
+_UNITS = re.compile(rf"[(\[].*[)\]]|-*|(?:(?:{_UNIT})(?:{_POWER})?(?:[/·*. ]|$))+")
 _PROSE = re.compile(r"(?i)\b(the|of|by|from|with|and|for|is|are|this|data)\b|[:=]( |$)")
 _COMMENT_MARK = re.compile(r"^[#%!/;*]+\s*")
+_FRACTION = re.compile(r"-?\d+[.,]\d+")
 _MOST_ROWS = 8
 
 
@@ -131,12 +134,15 @@ def _fitted(grid: Grid, row: int, cells: list[str], profile: Kinds) -> list[str]
         else:
             cells = _by_position(grid, row, width)
     lacking = width - len(cells)
-    if lacking == 1 and profile[-1] > MISSING and width > 2:
-        if grid.spaced and profile[0] == profile[1] == DATE:
+    if lacking > 0 and profile[-1] > MISSING and width > 2:
+        if lacking == 1 and grid.spaced and profile[0] == profile[1] == DATE:
             return [cells[0], "", *cells[1:]]
-        # R and pandas write no name above the row labels.
-        if profile[0] != NUMBER or _counts_rows(grid, row):
+        # R and pandas write no name above the row labels, which spaces may cut into several.
+        labels = NUMBER not in profile[:lacking]
+        if lacking == 1 and (labels or _counts_rows(grid, row)):
             return ["", *cells]
+        if labels and grid.spaced and (profile[lacking:] == NUMBER).all():
+            return [*[""] * lacking, *cells]
     return [] if grid.spaced and lacking else cells
 
 
@@ -174,9 +180,13 @@ def _combined(grid: Grid, found: dict[int, list[str]], profile: Kinds, remarks: 
     units = [row for row in rows if _are_units(rows[row]) and row != min(rows)]
     worded = [row for row in rows if row not in units]
 
-    def merit(row: int) -> tuple[int, int]:
+    def merit(row: int) -> tuple[bool, int, int]:
         names = {name for name, kind in zip(rows[row], profile, strict=False) if name and kind}
-        return len(names), -sum(bool(_UNITS.fullmatch(name)) or name.isdecimal() for name in names)
+        names = {name for name in names if not _FRACTION.fullmatch(name)}  # a latitude, say
+        # A row of merged cells names groups, and leaves most of their columns blank.
+        filled = [bool(rows[row][column]) for column in np.flatnonzero(profile == NUMBER)]
+        plain = sum(bool(_UNITS.fullmatch(name)) or name.isdecimal() for name in names)
+        return sum(filled) >= 0.7 * len(filled), len(names), -plain
 
     best = max(worded, key=merit)
     if grid.value_counts[best] >= grid.word_counts[best]:
@@ -184,7 +194,7 @@ def _combined(grid: Grid, found: dict[int, list[str]], profile: Kinds, remarks: 
             f"Took {grid.where([best])} as names, though it holds numbers; if it is a sample, "
             "give --no-header."
         )
-    names = rows[best].copy()
+    names = rows[best][: max(len(profile), len(found[best]))]
     for row in rows:
         if row != best:
             what = "units" if row in units else "a further row of the header"
@@ -194,7 +204,7 @@ def _combined(grid: Grid, found: dict[int, list[str]], profile: Kinds, remarks: 
             continue
         repeated = {name for name in names if names.count(name) > 1}
         group = ""
-        for column, cell in enumerate(rows[row]):
+        for column, cell in enumerate(rows[row][: len(names)]):
             group = cell or (group if row < best else "")  # a merged cell spans to the right
             if not names[column]:
                 names[column] = cell if column >= len(profile) or profile[column] != TEXT else ""

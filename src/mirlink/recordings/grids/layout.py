@@ -1,7 +1,7 @@
 """Find the table among a grid's rows: which one, which way round, and where it starts and ends."""
 
 import re
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -64,21 +64,22 @@ def _find_tables(grid: Grid) -> list[Indices]:
             "it holds no rows of numbers; if it should, see --separator, --decimal and --encoding"
         )
     cuts, current = [0], _heading(grid, max(0, rows[0] - 5), rows[0])
-    title = _title(grid, 0, rows[0], current)
+    preamble = 0, rows[0]
     worded = np.flatnonzero((grid.word_counts > 1) & (grid.value_counts == 0) & ~grid.comments)
     breaks = np.flatnonzero(np.diff(rows) > 1) + 1
     headed = np.isin(breaks, np.searchsorted(rows, worded))
     resized = grid.lengths[rows[breaks]] != grid.lengths[rows[breaks - 1]]
     for index in breaks[headed | resized]:
-        heading = _heading(grid, rows[index - 1] + 1, rows[index])
+        between = rows[index - 1] + 1, rows[index]
+        heading = _heading(grid, *between)
         before = set(grid.lengths[rows[max(0, index - 4) : index]])
         after = set(grid.lengths[rows[index : index + 4]])
         new_width = len(before) == len(after) == 1 and before != after
-        if new_width or (heading and not heading & current):
+        shared = heading & current
+        retitled = _title(grid, *between, shared) not in ("", _title(grid, *preamble, shared))
+        if new_width or (heading and (retitled or not shared)):
             cuts.append(index)
-            current, title = heading, _title(grid, rows[index - 1] + 1, rows[index], heading)
-        elif heading and _title(grid, rows[index - 1] + 1, rows[index], heading) not in ("", title):
-            cuts.append(index)
+            current, preamble = heading, between
     parts = [rows[start:stop] for start, stop in pairwise([*cuts, len(rows)])]
     largest = max(parts, key=lambda part: grid.value_counts[part].sum())
     # The rest must look like tables themselves, not like lists of settings.
@@ -176,7 +177,9 @@ def _without_preamble(grid: Grid, rows: Indices, profile: Kinds, top: int) -> In
         elif fitting >= max(len(wrong), valued / 2):
             # A spoilt cell in the first sample, unless the row can be part of the header.
             word = grid.cells(row)[wrong[0]]
-            label = is_time_name(word) or word.endswith(":") or profile[wrong[0]] == DATE
+            above = (grid.cells(r)[wrong[0] : wrong[0] + 1] for r in range(max(top, row - 4), row))
+            timed = any(map(is_time_name, chain([word], *above))) or profile[wrong[0]] == DATE
+            label = timed or word.endswith(":")
             placed = under_header(row) or wrong[0] > np.flatnonzero(profile)[0]
             if (
                 placed

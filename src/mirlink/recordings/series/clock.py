@@ -94,6 +94,7 @@ def _from_column(column: Column, options: ReadOptions, remarks: Remarks) -> Cloc
 
 def dates_from_digits(values: Floats) -> Floats | None:
     """Seconds since 1970 for 202401, 20240131, 2024013109 and so on down to seconds."""
+    values = _from_dotted_months(values)
     low, high = np.nanmin(values), np.nanmax(values)
     for pairs in range(1, 6):
         if low / 100**pairs >= 1700 and high / 100**pairs < 2200 and not np.nansum(values % 1):
@@ -104,6 +105,18 @@ def dates_from_digits(values: Floats) -> Floats | None:
                 return None
             return _midnights(digits // 100**5, month, day) + 3600 * hour + 60 * minute + second
     return None
+
+
+def _from_dotted_months(values: Floats) -> Floats:
+    """202403 for 03.2024 and 2024.03, which were parsed as fractions. Other values stay."""
+    start = values[:100]
+    for scale in (10_000, 100):
+        whole, fraction = np.divmod(np.round(start * scale, 6), scale)
+        month, year = (whole, fraction) if scale > 100 else (fraction, whole)
+        if set(np.abs(np.diff(12 * year + month))) in ({1}, {0, 1}, {3}) and np.ptp(year):
+            whole, fraction = np.divmod(np.round(values * scale, 6), scale)
+            return 100 * fraction + whole if scale > 100 else 100 * whole + fraction
+    return values
 
 
 def _time_from_digits(values: Floats, *, beside_dates: bool) -> Floats | None:

@@ -16,6 +16,7 @@ _CLOCK = (
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|[A-Z]{3,4})? ?(?:(?P<zone>[+-]\d\d):?(?P<zone_minute>\d\d)?)?$"
 )
 _WITH_DATE = rf"^(?P<date>.{{5,}}\w),?[T _]+{_CLOCK}"
+_END_OF_PERIOD = re.compile(r"([-/.:]\d+)(?: [-–] | to |/)\d{1,4}[-.]\d+[-.]\d.*$")
 _DAY_FIRST = ("%d %m %Y", "%d %m %y")
 _MONTH_FIRST = ("%m %d %Y", "%m %d %y")
 _UNAMBIGUOUS = (
@@ -29,6 +30,8 @@ def seconds_from_text(
 ) -> tuple[Floats, bool] | None:
     """Seconds, and whether they count from 1970 or from midnight; None if they do not read."""
     text = pc.utf8_trim(column.text, "'[] ")
+    if _END_OF_PERIOD.search(str(text[0].as_py())):
+        text = pc.replace_substring_regex(text, _END_OF_PERIOD.pattern, r"\1")
     if re.fullmatch(r"\d+:\d\d\.\d+", str(text[0].as_py())):  # minutes and seconds
         text = pc.replace_substring_regex(text, r"^(\d):", r"0\1:")
         text = pc.replace_substring_regex(text, r"^(\d\d:\d\d\.)", r"0:\1")
@@ -102,6 +105,9 @@ def _days(dates: pa.Array, name: str, day_first: bool | None, remarks: Remarks) 
         (r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", ""),
         (r"^(q\d)\W*(\d{4})$", r"\2\1"),
         (r"\W*q([1-4])$", lambda quarter: f" {3 * int(quarter[1]) - 2}"),
+        (r"\W*w(\d\d?)$", lambda week: f" {7 * int(week[1]) - 6:03}"),
+        (r"^(\d{4})[-/–]\d{4}$", r"\1 1"),
+        (r"(?<=\d)(st|nd|rd|th)\b", ""),
         (r"([a-z]{3})[a-z]+", r"\1"),
         (r"(?<=\d)m(?=\d)|[-/., 年月日]+", " "),
     ):
@@ -124,7 +130,9 @@ def _days(dates: pa.Array, name: str, day_first: bool | None, remarks: Remarks) 
     readings = {layout: read(layout) for layout in layouts}
     fewest = min(np.isnan(days).sum() for days in readings.values())
     readings = {f: days for f, days in readings.items() if np.isnan(days).sum() == fewest}
-    best = min(readings, key=lambda layout: _unevenness(readings[layout]))
+    # Many rows to a date make 01/02 and 01/03 neighbouring days sooner than months.
+    crowded = len(dates) > 2 * len(written)
+    best = min(readings, key=lambda f: (*_unevenness(readings[f]), crowded * _extent(readings[f])))
     if best in either and day_first is None:
         taken = {"%d": "day", "%m": "month", "%y": "year"}[best[:2]]
         rivals = [days for layout, days in readings.items() if layout != best]
@@ -140,6 +148,10 @@ def _days(dates: pa.Array, name: str, day_first: bool | None, remarks: Remarks) 
             + ("; --day-first or --month-first overrules." if rivals else ".")
         )
     return np.append(readings[best], np.nan)[encoded.indices.fill_null(-1).to_numpy()]
+
+
+def _extent(days: Floats) -> float:
+    return float(np.nanmax(days) - np.nanmin(days))
 
 
 def _unevenness(days: Floats) -> tuple[int, int]:

@@ -104,7 +104,9 @@ def _by_name(column: Column) -> Role:
     if vocabulary.is_trial_name(name) and _is_piecewise_constant(column.codes()):
         return Role.TRIAL
     if column.kind == "text":
-        return Role.TIME if vocabulary.says_time(name) else Role.TEXT
+        # Labels such as "FY21" under "Year" are times too, if only to say that they do not read.
+        hinted = vocabulary.is_time_name(name) and len(column.text.unique()) > len(column) / 2
+        return Role.TIME if hinted or vocabulary.says_time(name) else Role.TEXT
     if vocabulary.says_time(name) or _spells_dates(column.values) or _is_unix_time(column.values):
         return Role.TIME
     if vocabulary.is_time_name(name):
@@ -119,7 +121,7 @@ def _by_name(column: Column) -> Role:
         shuffled = _is_key(column) and np.ptp(values) < 2 * len(column)
         if len(values) > 2 and _whole(values) and (_keeps_time(values) or shuffled):
             return Role.INDEX
-    if vocabulary.mentions_index(name) and _counts(column.values):
+    if column.labels_rows or (vocabulary.mentions_index(name) and _counts(column.values)):
         return Role.INDEX
     if vocabulary.is_marker_name(name) and _holds_codes(column):
         return Role.MARKER
@@ -138,11 +140,12 @@ def _holds_codes(column: Column) -> bool:
 
 
 def _spells_dates(values: Floats) -> bool:
-    """Whether numbers are dates in a row, written as 20240131 or 202401."""
+    """Whether numbers are dates in a row, written as 20240131, 202401 or 01.2024."""
     start = values[:_GLANCE]
-    if len(start) < 10 or not start[0] > 150_000 or not _whole(start):
+    if len(start) < 10 or not start[0] > 1:
         return False
-    return dates_from_digits(start) is not None and _one_way(start) >= 0.95
+    dates = dates_from_digits(start)
+    return dates is not None and _one_way(dates) >= 0.95
 
 
 def _is_unix_time(values: Floats) -> bool:

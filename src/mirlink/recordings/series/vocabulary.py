@@ -5,6 +5,7 @@ import re
 _TIME = {
     *("time", "times", "timestamp", "timestamps", "date", "dates", "datetime", "unixtime"),
     *("zeit", "uhrzeit", "zeitstempel", "datum", "fecha", "hora", "tiempo", "temps", "heure"),
+    *("datenum", "datestamp", "posixtime"),
     *("tijd", "дата", "время", "时间", "日期", "日付", "時間", "時刻", "yyyymmdd", "yyyymm"),
 }
 # These mean time only if the values agree: T is a temperature and a share too.
