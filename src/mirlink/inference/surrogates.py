@@ -5,6 +5,7 @@ are the same as 10 alone, and nodes whose pairs are all decided need not be draw
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +56,7 @@ def phase_surrogates(values: Values) -> Draw:
             angles[-1] = 0  # like the mean, the Nyquist term has to stay real
         turns = np.empty(len(angles), np.complex64)
         turns.real, turns.imag = np.cos(angles), np.sin(angles)
-        series: Values = np.empty((len(nodes), samples), np.float32)
+        series: NDArray[Any] = np.empty((len(nodes), samples), np.float32)
         for start in range(0, len(nodes), _NODES_PER_TRANSFORM):
             part = slice(start, start + _NODES_PER_TRANSFORM)
             turned = spectra[nodes[part]]
