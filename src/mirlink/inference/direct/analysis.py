@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirlink.inference.direct.correlations import Correlations, correlate_residuals
+from mirlink.inference.direct.drift import drift_scores
 from mirlink.inference.direct.factors import MAX_FACTORS, Factors
 from mirlink.inference.direct.kernels import INNOVATION, LEVEL
 from mirlink.inference.direct.own_past import Floats, OwnModel
@@ -29,6 +30,7 @@ class Analysis:
     past: PastEvidence
     fast: PresentEvidence
     slow: PresentEvidence
+    drift_scores: Floats
     plain: Correlations
 
 
@@ -86,13 +88,14 @@ def analyse(
     past, fast = weigh([])
     if fast.factors:
         past, fast = weigh(_hidden_past(signals, fast.factors), fast.factors)
-        slow = fast
+        slow, drift = fast, np.zeros((nodes, nodes))
     else:
+        drift = drift_scores(signals, noise_shares * past.leftovers, plain, fast.scores)
         orders = [model.order for model in own_models]
         slow = weigh_slow(signals, orders, plain, fast, past.leftovers, for_each_node)
     companions = np.maximum(fast.alone, fast.given) < COMPANION
     for_each_node(lambda node: past.confirm(node, np.flatnonzero(companions[node]).tolist()))
-    return Analysis(own_models, past, fast, slow, plain)
+    return Analysis(own_models, past, fast, slow, drift, plain)
 
 
 def _hidden_past(signals: Signals, factors: Factors) -> list[Term]:

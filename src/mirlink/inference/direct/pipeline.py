@@ -56,7 +56,7 @@ def infer_direct(
             threads=threads,
             progress=progress,
         )
-    verdict = decide(analysis.past, analysis.fast, analysis.slow, fdr)
+    verdict = decide(analysis, fdr)
     verdict = _with_columns_set_aside(verdict, screening, len(names))
     analysed = [names[column] for column in screening.columns]
     return Network(

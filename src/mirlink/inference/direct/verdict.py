@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import chdtrc
 
+from mirlink.inference.direct.analysis import Analysis
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.past import PastEvidence
 from mirlink.inference.direct.present import PresentEvidence
 
-# The kinds of evidence, three at equal time and one from the past, and their shares of the level.
-FAST, SLOW, CURVED, PAST = range(4)
-PRIOR_SHARES = np.array([0.35, 0.30, 0.03, 0.32])
+# The kinds of evidence, four at equal time and one from the past, and their shares of the level.
+FAST, SLOW, CURVED, DRIFT, PAST = range(5)
+PRIOR_SHARES = np.array([0.35, 0.30, 0.02, 0.03, 0.30])
 MUTUAL_SHARE = 0.2  # of the past's share
 PRIOR_LINKS = 4
 KEPT_PRIOR = 0.25
@@ -27,6 +29,7 @@ REASONS = {
     "lagged": "the source's past predicts the target",
     "mutual": "each one's past predicts the other",
     "instant": "they move together at equal time",
+    "drift": "they drift together slowly",
     "detour": "much weaker than another path between them",
     "driver": "explained by a hidden common driver",
     "indirect": "explained by other series",
@@ -45,8 +48,9 @@ class Verdict:
     columns: dict[str, NDArray[Any]]
 
 
-def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr: float) -> Verdict:
+def decide(analysis: Analysis, fdr: float) -> Verdict:
     """Combine the evidence, control the false discovery rate, and drop what is second-order."""
+    past, fast, slow = analysis.past, analysis.fast, analysis.slow
     nodes = len(past.pvalues)
     pairs = first, second = np.triu_indices(nodes, 1)
     swapped = _backward_is_stronger(past, first, second)
@@ -55,22 +59,25 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
 
     p_fast, p_slow, related = _straight_pvalues(fast, slow, pairs, fdr)
     p_past = _either_way(past.pvalues[forward], past.pvalues[backward])
-    evidence = np.array([p_fast, p_slow, fast.curved[pairs], p_past])
+    drift = analysis.drift_scores[pairs]
+    evidence = np.array([p_fast, p_slow, fast.curved[pairs], chdtrc(1, drift), p_past])
     shares = _learn_shares(evidence, fdr)
     weighted = evidence / shares[:, None]
     pvalues = np.minimum(weighted.min(axis=0), 1)
     qvalues = benjamini_hochberg(pvalues)
-    significant = qvalues <= fdr
+    significant, kind = qvalues <= fdr, weighted.argmin(axis=0)
 
     rate_instant = np.where(p_slow < p_fast, slow.rates[pairs], fast.rates[pairs])
+    drifting = significant & (weighted[DRIFT] < fdr / nodes)
+    rate_instant += drifting * drift / (2 * np.maximum(analysis.plain.counts[pairs], 1))
     rates = past.rates[forward] + past.rates[backward] + rate_instant
     # Shares of variance, unlike rates, stay comparable where next to nothing is left unexplained.
     strengths = past.strengths[forward] + past.strengths[backward]
     leftovers = np.maximum(past.leftovers[first], past.leftovers[second])
     strengths -= np.expm1(-2 * rate_instant) * leftovers
     solid = weighted * len(pvalues) < SOLID * fdr
-    limits = np.where(weighted.argmin(axis=0) == SLOW, DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE)
-    limits[solid[[FAST, CURVED, PAST]].any(axis=0)] = DETOUR
+    limits = np.where(kind == SLOW, DETOUR_IF_SLOW, DETOUR_IF_BORDERLINE)
+    limits[solid[[FAST, CURVED, PAST]].any(axis=0) | drifting] = DETOUR
     leak = np.zeros(len(pvalues))
     if fast.factors:
         shared = -0.5 * np.log(fast.factors.own_shares)
@@ -84,13 +91,14 @@ def decide(past: PastEvidence, fast: PresentEvidence, slow: PresentEvidence, fdr
     p_instant = np.minimum(weighted[:PAST].min(axis=0) * shares[:PAST].sum(), 1)
     mostly_instant = (p_instant < DIRECTED) & (rate_instant > rate_past)
     lagged = (past.pvalues[forward] < DIRECTED) & ~mostly_instant
-    lagged = significant & (lagged | (weighted.argmin(axis=0) == PAST))
+    lagged = significant & (lagged | (kind == PAST))
     mutual = lagged & (past.pvalues[backward] < DIRECTED)
     mutual &= past.rates[backward] > MINOR_DIRECTION * past.rates[forward]
     cases = {
         "detour": detour,
         "mutual": linked & mutual,
         "lagged": linked & lagged,
+        "drift": linked & (kind == DRIFT),
         "instant": linked,
         "driver": significant | fast.explained_by_factors[pairs],
         "indirect": related,
