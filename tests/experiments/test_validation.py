@@ -2,8 +2,10 @@ import pytest
 import yaml
 from small_experiments import SMALL, checked_plan, shipped_plan, small_batches, small_config
 
+from mirlink.experiments.config import LARGEST_GRID
 from mirlink.experiments.layers import read_layer
 from mirlink.experiments.messages import ConfigError
+from mirlink.information import grids
 
 MAP = "def f(x, weights, a=1):\n    return (a * x + 0.1) % 1\n"
 
@@ -26,6 +28,13 @@ def mistake(*layers, folders=()):
         ("system: {name: kuramoto, D: .nan}", "system.D", "finite"),
         ("system: {name: kuramoto, D: yes}", "system.D", "expected a number"),
         ("system: {name: kuramoto, D: [0, 1]}", "system.D", "sweep: {system.D: [...]}"),
+        ("inference: {p_sl: {log: [0.01, 0.1, 3]}}", "inference.p_sl", "sweep: {inference.p_sl:"),
+        ("inference: {grids: [2, 500]}", "inference.grids", "equal to 64; got 500"),
+        ("inference: {max_lag: 300}", "inference.max_lag", "smallest sample size, 300"),
+        ("{inference: {}, sweep: {inference.max_lag: [1, 400]}}", "sweep.inference.max_lag", "400"),
+        ("{network: null, sweep: {network.nodes: [8]}}", "network.name", "paper16, has no param"),
+        ("network: {nodes: 8}", "network.name", "watts_strogatz"),
+        ("sweep: {seed: [1, 2]}", "sweep.seed", "replicates"),
         ("system: {name: kuramoto, probe: sin}", "system.probe", "Did you mean 'sine'?"),
         ("system: [kuramoto]", "system", "keys and values"),
         ("system: {name: normal_variates}", "network", "its own network"),
@@ -98,6 +107,14 @@ def test_mistakes_outside_a_sweep(layer, path, words):
 def test_an_experiment_that_is_not_run_is_checked_too():
     idle = {"run": ["mine"], "experiments": {"idle": SMALL | {"system": {"name": "lorentz"}}}}
     assert mistake(small_config(), idle).path == "experiments.idle.system.name"
+
+
+def test_a_number_can_name_an_experiment():
+    assert checked_plan({"run": [2024], "experiments": {2024: SMALL}}).run == ["2024"]
+
+
+def test_grids_have_the_librarys_limit():
+    assert LARGEST_GRID == grids.LARGEST_GRID
 
 
 def test_exponents_are_numbers():

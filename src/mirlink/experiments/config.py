@@ -15,10 +15,13 @@ from mirlink.experiments.values import Axis
 from mirlink.recordings.options import ReadOptions
 
 MIN_SAMPLES = 32
+# As in information.grids, which cannot be imported without Numba.
+LARGEST_GRID = 64
 
 Method = Literal["paper", "direct", "partial_correlation", "pcmci_plus"]
 Figure = Literal["auto", "network", "roc", "scatter"]
 Level = Annotated[float, Field(gt=0, lt=1)]
+Grid = Annotated[int, Field(ge=2, le=LARGEST_GRID)]
 # Below this, a cell would need more than a million surrogates.
 Significance = Annotated[float, Field(ge=1e-6, lt=1)]
 
@@ -66,7 +69,7 @@ class Inference(Section):
     itinerary: Literal["undirected", "directed"] = Field(
         "undirected", description="paper: whether the itinerary graph's links have a direction."
     )
-    grids: tuple[Annotated[int, Field(ge=2)], Annotated[int, Field(ge=2)]] | None = Field(
+    grids: tuple[Grid, Grid] | None = Field(
         None, description="paper: [smallest, largest] grid size; chosen from the data if left out."
     )
     fdr: Level = Field(
@@ -209,6 +212,9 @@ class Experiment(Section):
 
 class Config(Section):
     """The config of a mirlink run."""
+
+    # An experiment may be called 2024.
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     version: Literal[1] = Field(1, description="The version of the config language.")
     seed: int = Field(1, ge=0, description="Every random draw of the run derives from this.")

@@ -5,6 +5,7 @@ are the sample sizes × the inference settings. Both are plain dicts, as they tr
 """
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -56,6 +57,10 @@ class Sweep:
                 raise ConfigError(
                     f"{self.where}.sweep.{name}", f"put {name} beside sweep, not in it"
                 )
+            if name == "seed":
+                raise ConfigError(
+                    f"{self.where}.sweep.seed", "for several draws, set replicates beside sweep"
+                )
             if name not in names and not _is_users_parameter(name, names):
                 hint = suggestion(name, names, compare=partial(_like, name))
                 part = name.partition(".")[0]
@@ -91,6 +96,12 @@ class Sweep:
         combinations = list(self._combinations("inference"))
         methods = {method for _, inference in combinations for method in inference.method}
         check_options_are_used(combinations[0][1], methods, f"{self.where}.inference")
+        lag = max(inference.max_lag or 0 for _, inference in combinations)
+        if lag >= (fewest := self.samples()[0]):
+            raise ConfigError(
+                self._path("inference.max_lag"),
+                f"should be less than the smallest sample size, {fewest}; got {lag}",
+            )
         return [
             canonical(test) | {"swept": swept}
             for swept, inference in combinations
@@ -157,16 +168,19 @@ class Sweep:
                         data[key] = self.locate(data[key], f"{part}.{key}")
                 parsed = parse(model, data, part)
             except ConfigError as error:
-                raise self._placed(error, swept) from None
+                raise self._placed(error) from None
             yield swept, parsed
 
-    def _placed(self, error: ConfigError, swept: Spec) -> ConfigError:
-        if error.path in swept:
-            return ConfigError(f"{self.where}.sweep.{error.path}", error.problem)
-        if "valid number; got [" in error.problem or "valid integer; got [" in error.problem:
-            hint = f". To try several values, write sweep: {{{error.path}: [...]}}"
-            return ConfigError(f"{self.where}.{error.path}", error.problem + hint)
-        return ConfigError(f"{self.where}.{error.path}", error.problem)
+    def _path(self, name: str) -> str:
+        """Where in the config a parameter gets its value."""
+        return f"{self.where}.{'sweep.' if name in self.experiment.sweep else ''}{name}"
+
+    def _placed(self, error: ConfigError) -> ConfigError:
+        problem = error.problem
+        several = re.search(r"valid (number|integer); got (\[|\{'(linear|log)')", problem)
+        if several and error.path not in self.experiment.sweep:
+            problem += f". To try several values, write sweep: {{{error.path}: [...]}}"
+        return ConfigError(self._path(error.path), problem)
 
     def _base(self, part: str) -> Spec | None:
         """A section as written. Sweeping a network that is not named sweeps the system's own."""
@@ -175,19 +189,24 @@ class Sweep:
             return base or {}
         if part == "system":
             return base
-        if base is None and not any(name.startswith("network.") for name in self.experiment.sweep):
+        if not base and not any(name.startswith("network.") for name in self.experiment.sweep):
             return None
         default = self.first("system").default_network()
         if default is None:
             raise ConfigError(f"{self.where}.network", "this system has its own network")
+        if type(default).model_fields.keys() == {"name"}:
+            raise ConfigError(
+                f"{self.where}.network.name",
+                f"the default network, {default.name}, has no parameters. "
+                f"Choose from: {', '.join(NETWORKS)}.",
+            )
         return default.model_dump() | (base or {})
 
     def _named(self, part: str, name: Any) -> type[BaseModel]:
         catalogue = _CATALOGUES[part]
         if isinstance(name, str) and name in catalogue:
             return catalogue[name]
-        path = f"{part}.name"
-        path = f"{self.where}.{'sweep.' if path in self.experiment.sweep else ''}{path}"
+        path = self._path(f"{part}.name")
         if name is not None:
             raise ConfigError(path, f"there is no {part} {name!r}. {suggestion(name, catalogue)}")
         raise ConfigError(path, f"this key is required. Choose from: {', '.join(catalogue)}.")
