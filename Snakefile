@@ -27,9 +27,12 @@ include: "workflow/rules/compare.smk"
 rule all:
     default_target: True
     input:
-        expand(rules.scores.output.scores, experiment=plan.simulated),
-        expand(rules.consensus.output.links, experiment=plan.recorded),
+        # Snakemake restores a deleted file only if it is asked for, so every result is named.
+        expand(rules.scores.output, experiment=plan.simulated),
+        expand(rules.consensus.output, experiment=plan.recorded),
+        [subject_paths(name, rules.subject_report.output) for name in plan.recorded],
         rules.provenance.output.record,
         rules.claims.output.table,
         figure_paths(plan.run),
+        figure_paths(plan.run, "pdf"),
         rules.page.output.page,

@@ -67,6 +67,14 @@ def test_a_second_run_has_nothing_to_do_even_elsewhere_and_on_other_cores(folder
     assert not list(folder.glob("results/*/series/*"))
 
 
+def test_deleted_results_come_back_without_computing(folder):
+    for name in ("figures/noise.pdf", "own/run.json"):
+        (folder / "results" / name).unlink()
+    printed = snakemake(folder, "--dry-run", *configured(folder, config()))
+    assert computing(printed) == (0, 0, 0)
+    assert (jobs(printed)["scores"], jobs(printed)["figures"]) == (1, 1)
+
+
 def test_one_more_value_computes_that_row_and_redraws(folder):
     before = scores(folder, "noise").splitlines()
     printed = snakemake(folder, *configured(folder, config([0.1, 0.07, 0.05])))

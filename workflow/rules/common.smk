@@ -162,12 +162,12 @@ def subject_file(wildcards):
     return str(plan.subjects(wildcards.experiment).files[wildcards.subject])
 
 
+def subject_paths(name, patterns):
+    return expand(patterns, experiment=name, subject=plan.subjects(name).files)
+
+
 def for_subjects(pattern):
-    return lambda wildcards: expand(
-        pattern,
-        experiment=wildcards.experiment,
-        subject=plan.subjects(wildcards.experiment).files,
-    )
+    return lambda wildcards: subject_paths(wildcards.experiment, pattern)
 
 
 def consensus_task(wildcards):

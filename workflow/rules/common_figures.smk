@@ -30,8 +30,10 @@ def figure_path(name, kind, suffix="png"):
     return "results/figures/" + ".".join(parts)
 
 
-def figure_paths(names):
-    return [figure_path(name, kind) for name in names for kind in figure_kinds(name)]
+def figure_paths(names, suffix="png"):
+    return [
+        figure_path(name, kind, suffix) for name in names for kind in figure_kinds(name)
+    ]
 
 
 def figure_outputs(name, kinds, category):
