@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
 #
 # Every experiment of config.yaml at a small size, for a first look. Each entry amends the one of
-# the same name there. The series are too short to test the paper's claims.
+# the same name there. The series are too short to test the paper's claims. A study of two example
+# subjects runs the rules for recordings, which the paper does not use.
 version: 1
 
 experiments:
@@ -39,6 +40,15 @@ experiments:
     samples: *heatmap_sizes
     sweep: {system.g: {linear: [0, 1, 5]}}
   heterogeneity_small_world: *heterogeneity
+
+  # Their true links are in examples/recordings.yaml. The paper's method, used here because it is
+  # compiled already, also links left and right, which only share a driver.
+  example_subjects:
+    title: Two simulated subjects, read as recordings
+    recordings:
+      path: [examples/subject_1.csv, examples/subject_2.csv]
+      exclude: [room_temperature]
+    inference: {method: paper, p_sl: 0.01}
 
   # The experiments of the compare target, from compare.yaml.
   compare_normal_variates: &compared {samples: [250, 1000], replicates: 2, batch: 2}

@@ -150,7 +150,7 @@ def verdicts_of(*configs):
     """The shipped claims, judged on perfect scores in the shape that these configs ask for."""
     plan = Plan(read_layer(CONFIG / name) for name in ("compare.yaml", *configs))
     runs = {}
-    for description in map(plan.describe, plan.run):
+    for description in map(plan.describe, plan.simulated):
         scores = perfect_from(
             0,
             description["samples"],

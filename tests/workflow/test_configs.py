@@ -75,6 +75,12 @@ def test_the_first_example_plans_a_job_per_data_set_on_one_network(tmp_path):
     assert [planned[rule] for rule in ("network", "series", "inference")] == [1, 21, 21]
 
 
+def test_quick_plans_every_rule_but_that_of_the_compare_target(tmp_path):
+    planned = jobs(snakemake(tmp_path, "-n", "--configfile", ROOT / "config" / "quick.yaml"))
+    rules = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    assert set(re.findall(r"^rule (\w+):", rules, re.MULTILINE)) - set(planned) == {"compare"}
+
+
 def test_a_config_given_after_the_papers_inherits_nothing_from_it(tmp_path):
     _, mine = configured(tmp_path, {"experiments": {"noise_paper16": SMALL}})
     printed = snakemake(tmp_path, "-n", "--configfile", ROOT / "config" / "config.yaml", mine)

@@ -16,6 +16,7 @@ from mirlink.experiments.messages import ConfigError, parse
 from mirlink.experiments.seeds import derive_seed
 from mirlink.experiments.sources import stamp
 from mirlink.experiments.sweep import Spec, check_options_are_used
+from mirlink.workflow import ROOT
 
 
 def single_test(where: str, experiment: Experiment) -> Spec:
@@ -77,6 +78,9 @@ def _matches(pattern: str, folders: Sequence[Path], where: str) -> dict[Path, Pa
         names = glob.glob(str(typed), root_dir=folder, recursive=True)  # noqa: PTH207
         if files := sorted(Path(name) for name in names if (folder / name).is_file()):
             return {Path(os.path.normpath(folder / f)): f.relative_to(fixed) for f in files}
+    # The example subjects, for a quick.yaml that was copied elsewhere or handed to a module.
+    if (shipped := ROOT / "config" / typed).is_file():
+        return {shipped: Path(typed.name)}
     raise ConfigError(where, f"no file matches '{pattern}' in {' or '.join(map(str, folders))}")
 
 
