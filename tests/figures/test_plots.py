@@ -50,6 +50,11 @@ def test_each_method_is_a_curve_with_its_own_level():
     assert names == ["paper, p_sl = 0.1", "direct, fdr = 0.05"]
 
 
+def test_a_lone_method_with_an_fdr_is_named():
+    scores = score_table(errors, samples=[100, 200]).assign(method="direct", p_sl=np.nan, fdr=0.05)
+    assert plot_sweep(scores).get_suptitle() == "direct, fdr = 0.05"
+
+
 def test_a_swept_level_is_one_axis():
     scores = score_table(errors, samples=[1000], p_sl=[0.001, 0.01, 0.1])
     dist, _, _ = plot_sweep(scores.assign(**{"inference.p_sl": scores["p_sl"]})).axes

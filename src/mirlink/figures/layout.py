@@ -39,7 +39,8 @@ def _tests(scores: pd.DataFrame) -> "pd.Categorical[str]":
         # PCMCI+ takes the fdr setting as its level for each test.
         levels = {"p_sl": p_sl, "alpha" if method == "pcmci_plus" else "fdr": fdr}
         words = [f"{name} = {level:g}" for name, level in levels.items() if pd.notna(level)]
-        if several_methods or not words:
+        # p_sl belongs to one method, but fdr does not say which was used.
+        if several_methods or pd.isna(p_sl):
             words.insert(0, method_label(method))
         labels.append(", ".join(words))
     return pd.Categorical.from_codes(number.to_numpy(), pd.Index(labels))
