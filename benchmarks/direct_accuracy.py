@@ -115,7 +115,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="folder of SET/series.csv.gz and SET/edges.csv")
     parser.add_argument("--seeds", type=int, default=10, help="runs of each system")
     parser.add_argument("--sets", type=int, default=200, help="sets of each independent kind")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     options = parser.parse_args()
     parts, first = options.parts or PARTS, options.first_seed
     if unknown := set(parts) - set(PARTS):

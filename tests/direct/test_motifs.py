@@ -119,3 +119,12 @@ def test_other_peoples_data(shared_data, name, least):
     network = quietly(mirlink.read(folder / "series.csv.gz"))
     truth = read_network(folder / "edges.csv", network.names)
     assert score(network.adjacency, truth.adjacency).f1 >= least
+
+
+def test_phase_locked_oscillators_are_found_by_their_drift():
+    # The frequencies of two locked oscillators: each is pulled back towards the other's phase.
+    e = noise(3, 20_000)
+    pull = 0.01 * delay(remember(e[1] - e[0], 0.98), 1)
+    network = mirlink.infer(np.column_stack([e[0] + pull, e[1] - pull, e[2]]))
+    assert links(network) == {(0, 1)}
+    assert network.edges().reason.tolist() == ["they drift together slowly"]
