@@ -58,6 +58,7 @@ def analyse(
     *,
     max_lag: int,
     max_order: int,
+    look_for_drift: bool,
     threads: int,
     progress: Callable[[int, int], None] | None,
 ) -> Analysis:
@@ -86,11 +87,13 @@ def analyse(
     for_each_node(load)
     plain = correlate_residuals(signals, noise_shares)
     past, fast = weigh([])
+    drift = np.zeros((nodes, nodes))
     if fast.factors:
         past, fast = weigh(_hidden_past(signals, fast.factors), fast.factors)
-        slow, drift = fast, np.zeros((nodes, nodes))
+        slow = fast
     else:
-        drift = drift_scores(signals, noise_shares * past.leftovers, plain, fast.scores)
+        if look_for_drift:
+            drift = drift_scores(signals, noise_shares * past.leftovers, plain, fast.scores)
         orders = [model.order for model in own_models]
         slow = weigh_slow(signals, orders, plain, fast, past.leftovers, for_each_node)
     companions = np.maximum(fast.alone, fast.given) < COMPANION

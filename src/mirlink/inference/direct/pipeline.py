@@ -53,6 +53,7 @@ def infer_direct(
             screening.columns,
             max_lag=lags,
             max_order=DEFAULT_MAX_ORDER if max_lag is None else min(lags, HIGHEST_ORDER),
+            look_for_drift=max_lag is None,  # it reaches far beyond any lag that a user allows
             threads=threads,
             progress=progress,
         )
