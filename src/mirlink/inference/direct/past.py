@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc
 
-from mirlink.inference.direct.evidence import MIN_ROWS, TOLERATED_BIAS, Regression
+from mirlink.inference.direct.evidence import MIN_ROWS, TOLERATED_BIAS, Regression, score_pvalues
 from mirlink.inference.direct.kernels import CUBE, FORECAST, INNOVATION, LEVEL, SQUARE
 from mirlink.inference.direct.least_squares import residual_of
 from mirlink.inference.direct.menus import past_menu
@@ -61,7 +60,7 @@ class PastEvidence:
         selection = select_terms(signals, response, own, self._menu, rows, sources)
 
         # Sources left unselected are far from significance: a plain score test will do.
-        pvalues = chdtrc(1, selection.scores) / self._menu.shares
+        pvalues = score_pvalues(selection.scores) / self._menu.shares
         best, each = pvalues.argmin(axis=1), np.arange(len(sources))
         self.pvalues[sources, target] = np.clip(pvalues[each, best], 10 * ENTRY_LEVEL, 1)
         self.rates[sources, target] = selection.scores[each, best] / (2 * rows.sum())

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc
 
 from mirlink.inference.direct.correlations import Correlations
-from mirlink.inference.direct.evidence import HIGHEST_SHARE, HOPELESS, Regression
+from mirlink.inference.direct.evidence import HIGHEST_SHARE, HOPELESS, Regression, score_pvalues
 from mirlink.inference.direct.factors import Factors, find_factors, refit_factors
 from mirlink.inference.direct.kernels import RESIDUAL, SQUARE
 from mirlink.inference.direct.menus import present_menu
@@ -55,7 +54,7 @@ def weigh_present(
     shape, slow = (signals.nodes, signals.nodes), slow_pairs is not None
     wanted = ~np.eye(signals.nodes, dtype=bool) & (True if slow_pairs is None else slow_pairs)
     scores, menu = correlations.scores, present_menu(curves=not slow)
-    alone, given, curved = chdtrc(1, scores), np.ones(shape), np.ones(shape)
+    alone, given, curved = score_pvalues(scores), np.ones(shape), np.ones(shape)
     rates, curved_rates = np.zeros(shape), np.zeros(shape)
     selected = np.zeros(shape, dtype=bool)
     chosen: dict[int, list[Term]] = {}
@@ -75,7 +74,7 @@ def weigh_present(
         chosen[target] = selection.terms
         selected[[term.node for term in selection.terms if term.signal == RESIDUAL], target] = True
         unexplained = selection.scores[:, -1] / inflation
-        given[others, target] = np.maximum(chdtrc(1, unexplained), ENTRY_LEVEL)
+        given[others, target] = np.maximum(score_pvalues(unexplained), ENTRY_LEVEL)
         rates[others, target] = unexplained / (2 * rows.sum())
 
     def test(target: int) -> None:
@@ -114,7 +113,7 @@ def weigh_present(
         factors = find_factors(correlations, selected)
     if factors:
         excess = np.maximum(factors.excess, 0)
-        beyond = chdtrc(1, excess**2 * correlations.counts / correlations.memory)
+        beyond = score_pvalues(excess**2 * correlations.counts / correlations.memory)
         explained = (alone < ENTRY_LEVEL) & (beyond > ENTRY_LEVEL)
         alone = np.maximum(alone, beyond)
         rates = np.minimum(rates, -0.5 * np.log1p(-np.minimum(excess**2, HIGHEST_SHARE)))

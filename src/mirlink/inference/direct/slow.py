@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import solve_toeplitz
-from scipy.special import chdtrc
 
 from mirlink.inference.direct import kernels
 from mirlink.inference.direct.correlations import Correlations, correlate_residuals
-from mirlink.inference.direct.evidence import HIGHEST_SHARE
+from mirlink.inference.direct.evidence import HIGHEST_SHARE, score_pvalues
 from mirlink.inference.direct.kernels import LEVEL, RESIDUAL
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.present import RELATED, ForEachNode, PresentEvidence, weigh_present
@@ -50,7 +49,7 @@ def weigh_slow(
     plain_rates = -0.5 * np.log1p(-np.minimum(plain.values**2, HIGHEST_SHARE))
     return replace(
         slow,
-        alone=np.where(wanted, np.maximum(slow.alone, chdtrc(1, plain.scores)), 1),
+        alone=np.where(wanted, np.maximum(slow.alone, score_pvalues(plain.scores)), 1),
         rates=np.minimum(slow.rates, plain_rates),
     )
 

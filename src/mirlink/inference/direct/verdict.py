@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc
 
 from mirlink.inference.direct.analysis import Analysis
+from mirlink.inference.direct.evidence import score_pvalues
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.past import PastEvidence
 from mirlink.inference.direct.present import PresentEvidence
@@ -60,7 +60,7 @@ def decide(analysis: Analysis, fdr: float) -> Verdict:
     p_fast, p_slow, related = _straight_pvalues(fast, slow, pairs, fdr)
     p_past = _either_way(past.pvalues[forward], past.pvalues[backward])
     drift = analysis.drift_scores[pairs]
-    evidence = np.array([p_fast, p_slow, fast.curved[pairs], chdtrc(1, drift), p_past])
+    evidence = np.array([p_fast, p_slow, fast.curved[pairs], score_pvalues(drift), p_past])
     shares = _learn_shares(evidence, fdr)
     weighted = evidence / shares[:, None]
     pvalues = np.minimum(weighted.min(axis=0), 1)
