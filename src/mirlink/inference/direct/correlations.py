@@ -10,7 +10,7 @@ from scipy.fft import rfft
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.signals import Signals
 
-SEGMENT = 8192
+SEGMENT, SEGMENT_IF_WIDE, WIDE = 8192, 2048, 250  # rows at a time, and nodes
 SMOOTHING = 0.1  # half-width of the spectral window, as a share of all frequencies
 COHERENT = 16.0  # the χ², of two degrees of freedom, from which a pair's phase is counted
 IN_STEP = 3.5  # standard errors
@@ -45,7 +45,7 @@ def correlate_residuals(
     """
     shape = (signals.nodes, signals.nodes)
     real, imaginary, energy, counts, raw, smooth = (np.zeros(shape) for _ in range(6))
-    segments = -(-signals.rows // SEGMENT)
+    segments = -(-signals.rows // (SEGMENT_IF_WIDE if signals.nodes > WIDE else SEGMENT))
     length = -(-signals.rows // segments)
     for start in range(0, signals.rows, length):
         block = signals.residuals(start, start + length)
