@@ -23,9 +23,10 @@ from benchmarks.timing import best_time, print_table
 Series = NDArray[np.float64]
 
 SIZES = [(10_000, 16), (5_000, 200)]
-LAG_ORDERS = (1, 4, 10)
+LAG_ORDERS = (1, 4)
 SEARCHES = {"PCMCI": "run_pcmci", "PCMCI+": "run_pcmciplus"}
-TIME_LIMIT = 60.0
+TIME_LIMIT = 30.0
+LEAST_RATIO = 12  # a peer gets at least this many times the direct method's seconds
 
 
 def autoregression(samples: int, nodes: int) -> Series:
@@ -83,7 +84,7 @@ def report_sizes() -> None:
     print_table("The direct method's defaults", ["nodes × samples", "seconds", "peak MB"], rows)
 
 
-def report_peers(peers: Path, data: Path | None, limit: float) -> None:
+def report_peers(peers: Path, data: Path | None, time_limit: float) -> None:
     sets = {"VAR, 16 × 10,000": autoregression(*SIZES[0])}
     if data and (danube := data / "danube31" / "series.csv.gz").exists():
         sets["danube31"] = np.loadtxt(danube, delimiter=",", skiprows=1)
@@ -93,6 +94,7 @@ def report_peers(peers: Path, data: Path | None, limit: float) -> None:
     for name, values in sets.items():
         for max_lag in LAG_ORDERS:
             ours = direct_seconds(values, max_lag)
+            limit = max(time_limit, LEAST_RATIO * ours)
             row = [name, str(max_lag), f"{ours:.2f}"]
             for search in SEARCHES.values():
                 theirs = peer_seconds(peers, values, search, max_lag, limit)
