@@ -22,6 +22,7 @@ from mirlink.inference.network import Network
 
 DEFAULT_MAX_ORDER = 30
 HIGHEST_ORDER = 100
+SUSPICIOUS_DENSITY, FEWEST_FOR_DENSITY = 0.8, 5
 
 _UNTESTED = {
     "direction": "none",
@@ -58,6 +59,7 @@ def infer_direct(
             progress=progress,
         )
     verdict = decide(analysis, fdr)
+    density = float(verdict.linked.sum()) / max(len(verdict.linked), 1)
     verdict = _with_columns_set_aside(verdict, screening, len(names))
     analysed = [names[column] for column in screening.columns]
     return Network(
@@ -71,7 +73,7 @@ def infer_direct(
         warnings=(
             *screening.warnings,
             *_overlap_warning(analysis, analysed),
-            *_driver_warning(analysis, analysed),
+            *_driver_warning(analysis, analysed, density),
         ),
         _pair_columns=verdict.columns,
     )
@@ -99,8 +101,14 @@ def _overlap_warning(analysis: Analysis, names: list[str]) -> list[str]:
     ]
 
 
-def _driver_warning(analysis: Analysis, names: list[str]) -> list[str]:
-    if not (factors := analysis.fast.factors):
+def _driver_warning(analysis: Analysis, names: list[str], density: float) -> list[str]:
+    factors = analysis.fast.factors
+    if not factors and len(names) >= FEWEST_FOR_DENSITY and density > SUSPICIOUS_DENSITY:
+        return [
+            "Nearly every pair is linked. A hidden common driver, such as a shared reference or "
+            "mains hum, may be the cause, though none could be told apart from the links."
+        ]
+    if not factors:
         return []
     driven = [name for name, is_driven in zip(names, factors.driven, strict=True) if is_driven]
     which = f"all {len(names)} series" if len(driven) == len(names) else listing(driven)
