@@ -12,7 +12,7 @@ from numba import njit, types
 from numpy.typing import NDArray
 
 from mirlink.information.series import Values, extremes
-from mirlink.information.threads import split_evenly, thread_map
+from mirlink.information.threads import split_for_threads, thread_map
 
 # A value this close to a grid line, as a share of the range, is on it. Otherwise rounding would
 # decide the bin of values such as 0.3, and a change of units would change the result.
@@ -56,15 +56,10 @@ class Binned:
     slots: NDArray[np.uint16]  # nodes × samples
     largest_steps: NDArray[np.float64]  # per node, as a share of its range
 
-    def on_grid(self, row: int, nodes: NDArray[np.int64], threads: int) -> NDArray[np.uint8]:
-        """The bins of `nodes` (nodes × samples) on the partition's grid number `row`."""
+    def on_grid(self, grid: int, nodes: NDArray[np.int64]) -> NDArray[np.uint8]:
+        """The bins of `nodes`, nodes × samples, on one of the partition's grids."""
         bins = np.empty((len(nodes), self.slots.shape[1]), np.uint8)
-        table = self.partition.slot_bins[row]
-        thread_map(
-            lambda part: _look_up(self.slots, nodes[part], table, bins[part]),
-            split_evenly(len(nodes), threads),
-            threads,
-        )
+        _look_up(self.slots, nodes, self.partition.slot_bins[grid - self.partition.grids[0]], bins)
         return bins
 
 
@@ -83,7 +78,7 @@ def bin_series(
         lambda part: _find_slots(
             values, part.start, part.stop, low, span, cuts.first_slot, cuts.ceilings, slots
         ),
-        split_evenly(len(values), threads),
+        split_for_threads(len(values), threads),
         threads,
     )
     return Binned(cuts, slots, np.max(steps, axis=0))

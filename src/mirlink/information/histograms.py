@@ -5,7 +5,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from mirlink.information.binning import Binned
-from mirlink.information.pairs import Pairs, share_out
+from mirlink.information.pairs import Pairs
+from mirlink.information.threads import split_for_threads, thread_map
 
 _EVERY_OTHER = np.uint64(0x0000FFFF0000FFFF)
 
@@ -17,7 +18,7 @@ def grid_statistics(
     cuts = binned.partition
     information = np.empty((len(pairs), len(cuts.grids)))
     occupied = np.empty(information.shape, np.int64)
-    share_out(
+    thread_map(
         lambda part: _grid_statistics(
             binned.slots,
             pairs[part],
@@ -27,7 +28,7 @@ def grid_statistics(
             information[part],
             occupied[part],
         ),
-        pairs,
+        split_for_threads(len(pairs), threads),
         threads,
     )
     return information, occupied

@@ -3,7 +3,9 @@
 A graph is a square matrix of bits, 64 to a word, whose row v holds the cells that v leads to.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,21 +14,21 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from mirlink.information.binning import Binned
-from mirlink.information.pairs import Pairs, renumber, share_out
+from mirlink.information.pairs import Pairs, renumber
+from mirlink.information.threads import split_for_threads, thread_map
 
 Bits = NDArray[np.uint64]
+Family = tuple[int, ...]
 
 _BLOCK = 1024
-# A list of fixed length is followed without branches. This many links are all that a cell of a
-# smooth signal has, and all that a cell of a dense graph needs.
-_LISTED = 12
+_BINS_AT_ONCE = 2**25  # bytes
 _ONE = np.uint64(1)
 # Multiplying eight bytes of 0 or 1 by this gathers them as the bits of the top byte.
 _GATHER = np.uint64(0x0102040810204080)
 
 
 @lru_cache(maxsize=64)
-def grid_families(smallest: int, largest: int) -> tuple[tuple[int, ...], ...]:
+def grid_families(smallest: int, largest: int) -> tuple[Family, ...]:
     """The grids in groups, finest first. The first of a group is a multiple of the others.
 
     Only that one needs a pass over the samples: merging its cells gives the others' graphs.
@@ -42,19 +44,30 @@ def grid_families(smallest: int, largest: int) -> tuple[tuple[int, ...], ...]:
 
 
 def decay_times(
-    binned: Binned, pairs: Pairs, family: tuple[int, ...], *, directed: bool, threads: int
+    binned: Binned, pairs: Pairs, families: Sequence[Family], *, directed: bool, threads: int
 ) -> NDArray[np.int64]:
-    """The longest finite shortest path, at least 1, for each pair and each grid of the family."""
+    """The longest finite shortest path, at least 1: pairs × the families' grids, in their order."""
     nodes, positions = renumber(pairs)
-    bins = binned.on_grid(family[0] - binned.partition.grids[0], nodes, threads)
-    grids = np.array(family, np.int64)
-    times = np.empty((len(pairs), len(family)), np.int64)
-    share_out(
-        lambda part: _decay_times(bins, positions[part], grids, directed, times[part]),
-        pairs,
-        threads,
+    parts = split_for_threads(len(pairs), threads)
+
+    def bin_for(family: Family) -> NDArray[np.uint8]:
+        return binned.on_grid(family[0], nodes)
+
+    def measure(task: tuple[tuple[Family, NDArray[np.uint8]], slice]) -> NDArray[np.int64]:
+        (family, bins), part = task
+        return _decay_times(bins, positions[part], np.array(family, np.int64), directed)
+
+    # Threads share several families at a time, since each start and join leaves some of them idle.
+    at_once = max(1, _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1]))
+    pieces = []
+    for start in range(0, len(families), at_once):
+        wave = families[start : start + at_once]
+        tasks = product(zip(wave, thread_map(bin_for, wave, threads), strict=True), parts)
+        pieces += thread_map(measure, tasks, threads)
+        del tasks  # frees this wave's bins before the next are made
+    return np.hstack(
+        [np.vstack(pieces[k : k + len(parts)]) for k in range(0, len(pieces), len(parts))]
     )
-    return times
 
 
 def least_decay_times(binned: Binned, pairs: Pairs) -> NDArray[np.float64]:
@@ -76,8 +89,13 @@ def _count_trailing_zeros(_context: Any, word: Any) -> Any:
     return word(word), emit
 
 
-# The position of a word's lowest set bit, in one instruction.
+def _count_ones(_context: Any, word: Any) -> Any:
+    return word(word), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
+
+
+# The position of a word's lowest set bit and the number of its set bits, in one instruction each.
 _lowest_bit: Any = intrinsic(_count_trailing_zeros)
+_bit_count: Any = intrinsic(_count_ones)
 
 
 @njit(cache=True, nogil=True)
@@ -162,83 +180,90 @@ def _merge_rows(graph: Bits, fine: int, coarse: int, merged: Bits) -> None:
 
 
 @njit(cache=True, nogil=True)
-def _first_neighbours(graph: Bits, cells: int) -> NDArray[np.uint16]:
-    """Each cell's first few neighbours, padded with the cell itself, then whether it has more."""
-    listed = np.empty((cells, _LISTED + 1), np.uint16)
-    for cell in range(cells):
-        for k in range(_LISTED):
-            listed[cell, k] = cell
-        found = 0
-        for word in range((cells + 63) // 64):
-            bits = graph[cell, word]
-            while bits and found <= _LISTED:
-                listed[cell, found] = 64 * word + np.int64(_lowest_bit(bits))
-                found += 1
-                bits &= bits - _ONE
-        listed[cell, _LISTED] = found > _LISTED
-    return listed
+def _search(graph: Bits, source: int, goals: Bits, within: Bits) -> tuple[int, int]:
+    """Set within[d + 1] to the cells at most d steps from `source`, breadth-first.
+
+    Returns the last d that adds a cell, and one of those cells. The search ends as soon as all
+    goals are reached, which in a dense graph takes a few links of the second round.
+    """
+    words = len(goals)
+    for word in range(words):
+        within[0, word] = 0
+        within[1, word] = 0
+    within[1, source >> 6] = _ONE << np.uint64(source & 63)
+    row, farthest, complete = 1, source, False
+    while not complete:
+        for word in range(words):
+            within[row + 1, word] = within[row, word]
+        for part in range(words):
+            frontier = within[row, part] ^ within[row - 1, part]
+            while frontier and not complete:
+                cell, missing = np.uint64(64 * part) + _lowest_bit(frontier), np.uint64(0)
+                frontier &= frontier - _ONE
+                for word in range(words):
+                    within[row + 1, word] |= graph[cell, word]
+                    missing |= goals[word] & ~within[row + 1, word]
+                complete = missing == 0
+        grew = False
+        for word in range(words):
+            added = within[row + 1, word] ^ within[row, word]
+            if added:
+                farthest, grew = 64 * word + np.int64(_lowest_bit(added)), True
+        if not grew:
+            break
+        row += 1
+    return row - 1, farthest
 
 
 @njit(cache=True, nogil=True)
-def _diameter(graph: Bits, cells: int) -> int:
-    """Search breadth-first towards 64 cells at once: bit k of reach[v] says v can get to cell k.
+def _diameter(graph: Bits, grid: int, directed: bool, within: Bits) -> int:
+    """The longest search from any cell.
 
-    A cell drops out once it reaches all 64, so a dense graph is settled after a few links of
-    each cell in the second round.
+    In an undirected graph, a cell d steps from one whose search took e needs at most e + d. A
+    long search from the rim and short ones from the middle therefore rule out most cells, and
+    later searches need only reach those still in doubt.
     """
+    cells = grid * grid
     words = (cells + 63) // 64
-    reach, wider = np.empty(cells, np.uint64), np.empty(cells, np.uint64)
-    unfinished = np.empty(cells, np.uint32)
-    listed = _first_neighbours(graph, cells)
-    diameter = 1
-    for goals in range(words):
-        everything = np.uint64(0)
-        for cell in range(cells):
-            reach[cell] = graph[cell, goals]
-            everything |= reach[cell]
-        for bit in range(min(64, cells - 64 * goals)):
-            reach[64 * goals + bit] |= (_ONE << np.uint64(bit)) & everything
-        waiting = 0
-        for cell in range(cells):
-            unfinished[waiting] = cell
-            has_links = listed[cell, 0] != cell or listed[cell, 1] != cell
-            waiting += has_links and reach[cell] != everything
-        distance = 1
-        while waiting:
-            for k in range(waiting):
-                cell = unfinished[k]
-                reached = reach[cell]
-                for n in range(_LISTED):
-                    reached |= reach[listed[cell, n]]
-                if listed[cell, _LISTED] and reached != everything:
-                    for word in range(words):
-                        bits, base = graph[cell, word], np.uint64(64 * word)
-                        while bits and reached != everything:
-                            reached |= reach[base + _lowest_bit(bits)]
-                            bits &= bits - _ONE
-                wider[k] = reached
-            grew, still_waiting = False, 0
-            for k in range(waiting):
-                cell = unfinished[k]
-                grew |= wider[k] != reach[cell]
-                reach[cell] = wider[k]
-                unfinished[still_waiting] = cell
-                still_waiting += wider[k] != everything
-            waiting = still_waiting if grew else 0
-            distance += grew
-        diameter = max(diameter, distance)
+    visited = np.zeros(words, np.uint64)
+    hub, most_links = 0, 0
+    for cell in range(cells):
+        links = 0
+        for word in range(words):
+            visited[word] |= graph[cell, word]
+            links += np.int64(_bit_count(graph[cell, word]))
+        if links:
+            visited[cell >> 6] |= _ONE << np.uint64(cell & 63)
+        if links > most_links:
+            hub, most_links = cell, links
+    _, rim = _search(graph, hub, visited, within)
+    low, high = (grid - 1) // 2, grid // 2
+    middle = (low * grid + low, high * grid + high, low * grid + high, high * grid + low)
+    first_tries = (rim, hub, *middle)
+
+    in_doubt, diameter = visited.copy(), 1
+    for turn in range(-len(first_tries), cells):
+        # A stride spreads the searches; a prime above any grid size meets every cell.
+        source = first_tries[turn + len(first_tries)] if turn < 0 else turn * 67 % cells
+        bit = _ONE << np.uint64(source & 63)
+        if (visited if turn < 0 else in_doubt)[source >> 6] & bit:
+            steps, _ = _search(graph, source, visited if directed else in_doubt, within)
+            diameter = max(diameter, steps)
+            radius = 0 if directed else min(diameter - steps, steps)
+            for word in range(words):
+                in_doubt[word] &= ~within[radius + 1, word]
     return diameter
 
 
-@njit("void(u1[:, ::1], i8[:, ::1], i8[::1], b1, i8[:, ::1])", cache=True, nogil=True)
+@njit("i8[:, ::1](u1[:, ::1], i8[:, ::1], i8[::1], b1)", cache=True, nogil=True)
 def _decay_times(
     bins: NDArray[np.uint8],
     pairs: Pairs,
     family: NDArray[np.int64],
     directed: bool,
-    times: NDArray[np.int64],
-) -> None:
+) -> NDArray[np.int64]:
     fine = family[0]
+    times = np.empty((len(pairs), len(family)), np.int64)
     words = (fine * fine + 63) // 64
     side = 64 * words
     # Marking a byte is a plain store, where setting a bit would have to load the word first.
@@ -246,6 +271,7 @@ def _decay_times(
     graph = np.empty((side, words), np.uint64)
     merged = np.empty((side, words), np.uint64)
     reverse = np.empty((side, words), np.uint64)
+    within = np.empty((side + 2, words), np.uint64)
     for pair in range(len(pairs)):
         first, second = bins[pairs[pair, 0]], bins[pairs[pair, 1]]
         _mark_steps(first, second, fine, side, directed, marks.view(np.uint8))
@@ -255,11 +281,12 @@ def _decay_times(
             for cell in range(side):
                 for word in range(words):
                     graph[cell, word] |= reverse[cell, word]
-        times[pair, 0] = _diameter(graph, fine * fine)
+        times[pair, 0] = _diameter(graph, fine, directed, within)
         for member in range(1, len(family)):
             # This leaves the coarse graph reversed, which has the same diameter.
             coarse = family[member]
             _merge_rows(graph, fine, coarse, merged)
             _transpose(merged, reverse)
             _merge_rows(reverse, fine, coarse, merged)
-            times[pair, member] = _diameter(merged, coarse * coarse)
+            times[pair, member] = _diameter(merged, coarse, directed, within)
+    return times

@@ -1,12 +1,9 @@
 """Lists of node pairs, each a row (first, second)."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from mirlink.information.threads import split_evenly, thread_map
 
 Pairs = NDArray[np.int64]
 
@@ -34,8 +31,3 @@ def pair_matrix(per_pair: NDArray[Any], nodes: int, diagonal: float = 0) -> NDAr
 
 def useful_threads(pairs: int, samples: int, threads: int) -> int:
     return max(1, min(threads, pairs * samples // _WORK_PER_THREAD))
-
-
-def share_out(task: Callable[[slice], object], pairs: Pairs, threads: int) -> None:
-    """Run `task` on parts of the list; more parts than threads even out their loads."""
-    thread_map(task, split_evenly(len(pairs), 1 if threads == 1 else 4 * threads), threads)

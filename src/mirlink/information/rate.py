@@ -80,9 +80,9 @@ def measure_rates(
 
     binned = bin_series(values, grids, threads, ranges)
     terms, _ = grid_statistics(binned, pairs, threads)
-    for family in grid_families(*grids):
-        times = decay_times(binned, pairs, family, directed=directed, threads=threads)
-        terms[:, np.subtract(family, grids[0])] /= times
+    families = grid_families(*grids)
+    times = decay_times(binned, pairs, families, directed=directed, threads=threads)
+    terms[:, np.concatenate(families) - grids[0]] /= times
     return Rates(terms.mean(axis=1), grids, directed)
 
 
@@ -104,7 +104,7 @@ def reaches(values: Values, pairs: Pairs, observed: Rates, threads: int) -> NDAr
         if not len(unsettled):
             break
         times = decay_times(
-            binned, pairs[unsettled], family, directed=observed.directed, threads=threads
+            binned, pairs[unsettled], [family], directed=observed.directed, threads=threads
         )
         terms = np.ix_(unsettled, np.subtract(family, observed.grids[0]))
         at_least[terms] = at_most[terms] = information[terms] / times

@@ -5,6 +5,7 @@ callers at once. Tasks write to separate outputs, so results never depend on the
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
@@ -35,11 +36,34 @@ def thread_map(
     items = list(items)
     if threads == 1 or len(items) < 2:
         return [task(item) for item in items]
-    with ThreadPoolExecutor(min(threads, len(items))) as pool:
-        return list(pool.map(task, items))
+    waiting = deque(enumerate(items))
+    outcomes: dict[int, Outcome] = {}
+
+    def work() -> None:
+        try:
+            while (entry := _take(waiting)) is not None:
+                outcomes[entry[0]] = task(entry[1])
+        finally:
+            waiting.clear()  # after an error or Ctrl-C, the others start nothing new
+
+    # The caller works too. If it only waited, two new threads would often start on one core.
+    others = min(threads, len(items)) - 1
+    with ThreadPoolExecutor(others) as pool:
+        futures = [pool.submit(work) for _ in range(others)]
+        work()
+        for future in futures:
+            future.result()
+    return [outcomes[index] for index in range(len(items))]
 
 
-def split_evenly(count: int, parts: int) -> list[slice]:
-    """At most `parts` consecutive, non-empty slices that cover range(count)."""
-    parts = min(parts, count)
+def _take(waiting: deque[Item]) -> Item | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
+
+
+def split_for_threads(count: int, threads: int) -> list[slice]:
+    """Slices that cover range(count); more of them than threads, to even out the threads' loads."""
+    parts = min(1 if threads == 1 else 4 * threads, count)
     return [slice(count * k // parts, count * (k + 1) // parts) for k in range(parts)]
