@@ -5,9 +5,7 @@ Usage: python -m benchmarks.direct_speed [--peers PYTHON] [--data FOLDER] [--tim
 
 import argparse
 import multiprocessing
-import resource
 import subprocess
-import sys
 import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -18,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mirlink
-from benchmarks.timing import best_time, print_table
+from benchmarks.timing import best_time, peak_megabytes, print_table
 
 Series = NDArray[np.float64]
 
@@ -47,8 +45,7 @@ def direct_seconds(values: Series, max_lag: int | None = None) -> float:
 
 def seconds_and_megabytes(samples: int, nodes: int) -> tuple[float, float]:
     seconds = direct_seconds(autoregression(samples, nodes))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    return seconds, peak_megabytes()
 
 
 def peer_seconds(peers: Path, values: Series, search: str, max_lag: int, limit: float) -> float:

@@ -5,7 +5,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 
-@njit
+@njit(nogil=True)
 def count_and_mark(bins: NDArray[np.uint8], grid: int) -> int:
     """One pass over every pair of series that are already binned, nodes × samples."""
     width, cells = np.uint64(grid), np.uint64(grid * grid)

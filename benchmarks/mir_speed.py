@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,9 +13,10 @@ import numpy as np
 import mirlink
 from benchmarks.floor import count_and_mark
 from benchmarks.mi_peers import PEERS
-from benchmarks.timing import best_time, print_table
+from benchmarks.timing import best_time, best_times, print_table
 from mirlink.information.grids import grid_range
 from mirlink.information.series import Values, extremes
+from mirlink.information.threads import thread_map
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
 from tests import oracle
 
@@ -39,19 +41,42 @@ def peer_seconds(values: Values, grids: tuple[int, int], peers: Path | None) -> 
     return json.loads(output.splitlines()[-1])
 
 
-def seconds_by_rival(
-    values: Values, grids: tuple[int, int], peers: Path | None
-) -> dict[str, float]:
+def floor_of(values: Values, grids: tuple[int, int]) -> Callable[[int], object]:
+    """The bare loop over these grids, as a function of the threads."""
     binned = {
         grid: np.array([oracle.bins(series, grid) for series in values.T], np.uint8)
         for grid in range(grids[0], grids[1] + 1)
     }
+    return partial(thread_map, lambda grid: count_and_mark(binned[grid], grid), binned)
+
+
+def seconds_by_rival(
+    values: Values, grids: tuple[int, int], peers: Path | None
+) -> dict[str, float]:
+    ours, floor = best_times(
+        [partial(mirlink.mir, values, grids=grids, threads=1), partial(floor_of(values, grids), 1)],
+        rounds=15,
+    )
     return {
-        "mirlink": best_time(partial(mirlink.mir, values, grids=grids, threads=1), repeats=15),
-        "floor": best_time(lambda: [count_and_mark(binned[n], n) for n in binned], repeats=15),
+        "mirlink": ours,
+        "floor": floor,
         "oracle": best_time(partial(oracle.mir, values, grids)),
         **peer_seconds(values, grids, peers),
     }
+
+
+def report_threads(data: dict[str, Values]) -> None:
+    """The floor's own speed-up shows what the machine's second core is worth."""
+    rows = []
+    for name, values in data.items():
+        ours = [partial(mirlink.mir, values, threads=threads) for threads in (1, 2)]
+        floor = floor_of(values, (4, 17))
+        times = best_times([*ours, partial(floor, 1), partial(floor, 2)])
+        identical = np.array_equal(ours[0](), ours[1]())
+        rows.append([name, f"{times[0] / times[1]:.2f}", f"{times[2] / times[3]:.2f}", identical])
+    print_table(
+        "Speed-up of two threads over one", ["16 × 100,000", "mirlink", "floor", "identical"], rows
+    )
 
 
 def main(peers: Path | None) -> None:
@@ -77,10 +102,4 @@ def main(peers: Path | None) -> None:
         ["16 × 100,000", "grids", "mirlink", *rivals],
         rows,
     )
-
-    rows = []
-    for name, values in data.items():
-        work = [partial(mirlink.mir, values, threads=threads) for threads in (1, 2)]
-        one, two = (best_time(run, repeats=15) for run in work)
-        rows.append([name, f"{one / two:.2f}", str(np.array_equal(work[0](), work[1]()))])
-    print_table("Two threads against one", ["16 × 100,000", "speed-up", "identical"], rows)
+    report_threads(data)

@@ -1,7 +1,6 @@
 """How time and memory grow with samples and nodes. Each size runs in a process of its own."""
 
 import json
-import resource
 import subprocess
 import sys
 import warnings
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import mirlink
-from benchmarks.timing import best_time, print_table
+from benchmarks.timing import best_time, peak_megabytes, print_table
 
 GRIDS = (4, 12)  # fixed, because the rule would add grids as the samples grow
 METHODS: dict[str, Callable[..., object]] = {
@@ -32,8 +31,7 @@ def measure(method: str, samples: int, nodes: int) -> tuple[float, float]:
     warnings.simplefilter("ignore", mirlink.InferenceWarning)
     METHODS[method](values[:1000, :4])
     seconds = best_time(partial(METHODS[method], values), repeats=3)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    return seconds, peak_megabytes()
 
 
 def draw(measured: Measured, path: Path) -> None:

@@ -1,7 +1,11 @@
-"""Timing and printing. The peers' environment imports this too: standard library only."""
+"""Measuring, printing. The peers' environment imports this too: standard library only."""
 
+import re
+import resource
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 
 def best_time(work: Callable[[], object], *, repeats: int = 7, budget: float = 3.0) -> float:
@@ -12,6 +16,21 @@ def best_time(work: Callable[[], object], *, repeats: int = 7, budget: float = 3
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_times(works: Sequence[Callable[[], object]], *, rounds: int = 25) -> list[float]:
+    """The shortest run of each. They take turns, so that a busy spell of the machine hits all."""
+    turns = [[best_time(work, repeats=1) for work in works] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
+def peak_megabytes() -> float:
+    """This process's peak memory. On Linux, `ru_maxrss` would start from its parent's."""
+    status = Path("/proc/self/status")
+    if status.exists() and (peak := re.search(r"VmHWM:\s*(\d+) kB", status.read_text())):
+        return int(peak[1]) * 1024 / 1e6
+    usage = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return usage / 1e6 * (1 if sys.platform == "darwin" else 1024)
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,6 +1,7 @@
 """The correlation-decay time: the diameter of a pair's itinerary graph.
 
 A graph is a square matrix of bits, 64 to a word, whose row v holds the cells that v leads to.
+The kernels share this file because Numba's cache would miss an edit to one in another.
 """
 
 from collections.abc import Sequence
@@ -86,11 +87,13 @@ def _count_trailing_zeros(_context: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
 
-    return word(word), emit
+    return types.int64(word), emit
 
 
 def _count_ones(_context: Any, word: Any) -> Any:
-    return word(word), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
+    return types.int64(word), lambda _context, builder, _signature, arguments: builder.ctpop(
+        arguments[0]
+    )
 
 
 # The position of a word's lowest set bit and the number of its set bits, in one instruction each.
@@ -198,7 +201,7 @@ def _search(graph: Bits, source: int, goals: Bits, within: Bits) -> tuple[int, i
         for part in range(words):
             frontier = within[row, part] ^ within[row - 1, part]
             while frontier and not complete:
-                cell, missing = np.uint64(64 * part) + _lowest_bit(frontier), np.uint64(0)
+                cell, missing = np.uint64(64 * part + _lowest_bit(frontier)), np.uint64(0)
                 frontier &= frontier - _ONE
                 for word in range(words):
                     within[row + 1, word] |= graph[cell, word]
@@ -208,7 +211,7 @@ def _search(graph: Bits, source: int, goals: Bits, within: Bits) -> tuple[int, i
         for word in range(words):
             added = within[row + 1, word] ^ within[row, word]
             if added:
-                farthest, grew = 64 * word + np.int64(_lowest_bit(added)), True
+                farthest, grew = 64 * word + _lowest_bit(added), True
         if not grew:
             break
         row += 1
@@ -231,7 +234,7 @@ def _diameter(graph: Bits, grid: int, directed: bool, within: Bits) -> int:
         links = 0
         for word in range(words):
             visited[word] |= graph[cell, word]
-            links += np.int64(_bit_count(graph[cell, word]))
+            links += _bit_count(graph[cell, word])
         if links:
             visited[cell >> 6] |= _ONE << np.uint64(cell & 63)
         if links > most_links:
