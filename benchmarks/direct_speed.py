@@ -101,7 +101,7 @@ def report_peers(peers: Path, data: Path | None, time_limit: float) -> None:
     print_table(
         "Seconds at equal lag order (and times the direct method's)",
         ["data", "lag order", "direct", *SEARCHES],
-        rows,
+        (row(name, max_lag) for name in sets for max_lag in LAG_ORDERS),
     )
 
 
