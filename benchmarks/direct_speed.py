@@ -87,17 +87,17 @@ def report_peers(peers: Path, data: Path | None, time_limit: float) -> None:
         sets["danube31"] = np.loadtxt(danube, delimiter=",", skiprows=1)
     else:
         print("\ndanube31 skipped: no data folder holds it")
-    rows = []
-    for name, values in sets.items():
-        for max_lag in LAG_ORDERS:
-            ours = direct_seconds(values, max_lag)
-            limit = max(time_limit, LEAST_RATIO * ours)
-            row = [name, str(max_lag), f"{ours:.2f}"]
-            for search in SEARCHES.values():
-                theirs = peer_seconds(peers, values, search, max_lag, limit)
-                bound = "> " if theirs >= limit else ""
-                row.append(f"{bound}{theirs:.1f} ({bound}{theirs / ours:.0f}×)")
-            rows.append(row)
+
+    def row(name: str, max_lag: int) -> list[str]:
+        ours = direct_seconds(sets[name], max_lag)
+        limit = max(time_limit, LEAST_RATIO * ours)
+        cells = [name, str(max_lag), f"{ours:.2f}"]
+        for search in SEARCHES.values():
+            theirs = peer_seconds(peers, sets[name], search, max_lag, limit)
+            bound = "> " if theirs >= limit else ""
+            cells.append(f"{bound}{theirs:.1f} ({bound}{theirs / ours:.0f}×)")
+        return cells
+
     print_table(
         "Seconds at equal lag order (and times the direct method's)",
         ["data", "lag order", "direct", *SEARCHES],
