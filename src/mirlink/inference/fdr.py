@@ -1,4 +1,4 @@
-"""False discovery rate control that holds under any dependence between the tests."""
+"""False discovery rate control."""
 
 from numbers import Real
 from typing import Any
@@ -17,11 +17,15 @@ def dependence_factor(tests: int) -> float:
     return float(np.sum(1 / np.arange(1, tests + 1)))
 
 
-def benjamini_yekutieli(pvalues: NDArray[np.float64]) -> NDArray[np.float64]:
+def benjamini_hochberg(pvalues: NDArray[np.float64]) -> NDArray[np.float64]:
     """The q-value of each p-value: the smallest level at which its hypothesis is rejected."""
-    tests = len(pvalues)
     order = np.argsort(pvalues)
-    scaled = pvalues[order] * tests * dependence_factor(tests) / np.arange(1, tests + 1)
-    qvalues = np.empty(tests)
-    qvalues[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
+    scaled = pvalues[order] * (len(pvalues) / np.arange(1, len(pvalues) + 1))
+    qvalues = np.empty(len(pvalues))
+    qvalues[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return qvalues
+
+
+def benjamini_yekutieli(pvalues: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The stricter q-values that hold under any dependence between the tests."""
+    return np.minimum(benjamini_hochberg(pvalues) * dependence_factor(len(pvalues)), 1)

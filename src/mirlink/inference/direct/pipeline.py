@@ -19,6 +19,7 @@ from mirlink.inference.direct.screening import (
 )
 from mirlink.inference.direct.verdict import Verdict, decide
 from mirlink.inference.network import Network
+from mirlink.information.pairs import pair_matrix
 
 DEFAULT_MAX_ORDER = 30
 HIGHEST_ORDER = 100
@@ -64,10 +65,10 @@ def infer_direct(
     analysed = [names[column] for column in screening.columns]
     return Network(
         names=names,
-        adjacency=_symmetric(verdict.linked, len(names), False),
-        rates=_symmetric(verdict.rates, len(names), 0.0),
-        pvalues=_symmetric(verdict.pvalues, len(names), 1.0),
-        qvalues=_symmetric(verdict.qvalues, len(names), 1.0),
+        adjacency=pair_matrix(verdict.linked, len(names), False),
+        rates=pair_matrix(verdict.rates, len(names), 0.0),
+        pvalues=pair_matrix(verdict.pvalues, len(names), 1.0),
+        qvalues=pair_matrix(verdict.qvalues, len(names), 1.0),
         method="direct",
         settings={"fdr": fdr, "max_lag": lags, "seed": seed, **_choices(analysis)},
         warnings=(
@@ -148,10 +149,3 @@ def _with_columns_set_aside(verdict: Verdict, screening: Screening, nodes: int) 
         spread(verdict.qvalues, 1.0, 0.0),
         table,
     )
-
-
-def _symmetric(values: NDArray[Any], nodes: int, diagonal: float) -> NDArray[Any]:
-    matrix = np.full((nodes, nodes), diagonal, dtype=values.dtype)
-    pairs = np.triu_indices(nodes, 1)
-    matrix[pairs] = matrix.T[pairs] = values
-    return matrix

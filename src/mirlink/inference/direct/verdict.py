@@ -11,6 +11,7 @@ from mirlink.inference.direct.evidence import score_pvalues
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.past import PastEvidence
 from mirlink.inference.direct.present import PresentEvidence
+from mirlink.inference.fdr import benjamini_hochberg
 
 # The kinds of evidence, four at equal time and one from the past, and their shares of the level.
 FAST, SLOW, CURVED, DRIFT, PAST = range(5)
@@ -168,15 +169,6 @@ def _learn_shares(evidence: Floats, fdr: float) -> Floats:
     counts = np.bincount(weighted.argmin(axis=0)[found], minlength=len(evidence))
     learnt = (counts + PRIOR_LINKS * PRIOR_SHARES) / (counts.sum() + PRIOR_LINKS)
     return KEPT_PRIOR * PRIOR_SHARES + (1 - KEPT_PRIOR) * learnt
-
-
-def benjamini_hochberg(pvalues: Floats) -> Floats:
-    """The q-value of each p-value."""
-    order = np.argsort(pvalues)
-    scaled = pvalues[order] * (len(pvalues) / np.arange(1, len(pvalues) + 1))
-    qvalues = np.empty(len(pvalues))
-    qvalues[order] = np.minimum.accumulate(scaled[::-1])[::-1]
-    return qvalues
 
 
 def strongest_paths(strengths: Floats, nodes: int) -> Floats:
