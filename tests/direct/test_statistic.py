@@ -15,7 +15,8 @@ from mirlink.inference.direct.evidence import Regression, variance_inflation
 from mirlink.inference.direct.kernels import LEVEL
 from mirlink.inference.direct.menus import past_menu
 from mirlink.inference.direct.signals import Signals, Term
-from mirlink.inference.direct.verdict import benjamini_hochberg, strongest_paths
+from mirlink.inference.direct.verdict import strongest_paths
+from mirlink.inference.fdr import benjamini_hochberg
 
 
 def loaded(values, max_lag=10):
