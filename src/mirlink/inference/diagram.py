@@ -24,6 +24,8 @@ _SMALLEST_FONT = 4.0
 # Labels may cover this share of the canvas; beyond it the font shrinks.
 _LABEL_SHARE = 0.2
 _STRENGTH_KEYS = ("frequency", "rate", "weight")
+# Up to this many nodes, importing SciPy takes longer than the whole layout.
+_MOST_WITHOUT_SCIPY = 100
 
 
 @dataclass(frozen=True)
@@ -155,11 +157,7 @@ def _minimise_stress(ends: NDArray[np.intp], lengths: Floats, nodes: int) -> Flo
 
     NetworkX's layouts tangle small networks, or take minutes on large ones.
     """
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import shortest_path
-    from scipy.spatial.distance import cdist
-
-    wanted = shortest_path(csr_matrix((lengths, tuple(ends.T)), (nodes, nodes)), directed=False)
+    wanted = _path_lengths(ends, lengths, nodes)
     apart = np.isinf(wanted)
     wanted[apart] = 0.6 * wanted[~apart].max() + 1.5
     # Start from classical scaling on a few pivots; the jitter parts nodes with equal neighbours.
@@ -175,13 +173,40 @@ def _minimise_stress(ends: NDArray[np.intp], lengths: Floats, nodes: int) -> Flo
     weights = inverse**2
     total = weights.sum(axis=1, keepdims=True)
     for _ in range(int(np.clip(5e7 / nodes**2, 25, 400))):
-        push = inverse / np.maximum(cdist(points, points), 1e-9)
+        push = inverse / np.maximum(_distances(points), 1e-9)
         target = (
             weights @ points + push.sum(axis=1, keepdims=True) * points - push @ points
         ) / total
         points += 0.9 * (target - points)
     points -= points.mean(axis=0)
     return points @ np.linalg.svd(points, full_matrices=False)[2].T
+
+
+def _path_lengths(ends: NDArray[np.intp], lengths: Floats, nodes: int) -> Floats:
+    """The shortest path between each pair of nodes; infinite where there is none."""
+    if nodes > _MOST_WITHOUT_SCIPY:
+        from scipy.sparse import csgraph, csr_matrix
+
+        links = csr_matrix((lengths, tuple(ends.T)), (nodes, nodes))
+        return csgraph.shortest_path(links, directed=False)
+
+    import networkx as nx
+
+    graph: nx.Graph = nx.Graph()
+    graph.add_weighted_edges_from(zip(*ends.T.tolist(), lengths.tolist(), strict=True))
+    paths = np.full((nodes, nodes), np.inf)
+    for start, reached in nx.all_pairs_dijkstra_path_length(graph):
+        paths[start, list(reached)] = list(reached.values())
+    return paths
+
+
+def _distances(points: Floats) -> Floats:
+    if len(points) > _MOST_WITHOUT_SCIPY:
+        from scipy.spatial.distance import cdist
+
+        return cdist(points, points)
+    x, y = points.T
+    return np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
 
 
 def _spread(
