@@ -71,8 +71,11 @@ def new_figure(width: float, height: float) -> Figure:
 @styled()
 def save(figure: Figure, *paths: str | PathLike[str], dpi: int = DPI) -> None:
     """Write the figure to each path, in the format that its suffix names."""
+    # Left to `savefig`, each file would cost a new layout and a trial drawing.
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(dpi)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for path in map(Path, paths):
         path.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(path, dpi=dpi, metadata=_WITHOUT_DATE.get(path.suffix))
-        # Finding the layout costs as much as drawing, and it holds for every format.
-        figure.set_layout_engine(None)
