@@ -1,6 +1,5 @@
 """Open a local page in Chromium, driven over its DevTools pipe, so that no port is opened."""
 
-import base64
 import json
 import os
 import select
@@ -61,11 +60,6 @@ class Page:
         )
         for kind in ("mousePressed", "mouseReleased"):
             self._call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
-
-    def screenshot(self, path):
-        clip = self._call("Page.getLayoutMetrics")["cssContentSize"] | {"scale": 1}
-        image = self._call("Page.captureScreenshot", captureBeyondViewport=True, clip=clip)
-        path.write_bytes(base64.b64decode(image["data"]))
 
     @property
     def errors(self):

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from mirlink.experiments.score_tables import swept_columns
 from mirlink.figures import layout, style
 from mirlink.figures.axes import set_x_axis, value_label
-from mirlink.figures.curves import add_legend, draw_band
+from mirlink.figures.curves import BAND_NOTE, add_legend, draw_band
 
 _Z = 1.96
 
@@ -59,8 +59,7 @@ def plot_dist_by_method(table: pd.DataFrame, *, title: str = "") -> Figure:
         ax.grid(True)
     layout.label_outer(axes, shape[1], "Time samples", "Dist")
     add_legend(figure)
-    spread = "mean of {} replicates, with their 10th to 90th percentile"
-    layout.add_title(figure, title, [layout.replicate_note(table, spread)])
+    layout.add_title(figure, title, [layout.replicate_note(table, BAND_NOTE)])
     return figure
 
 

@@ -12,6 +12,7 @@ from mirlink.figures.axes import MAX_DIST, column_label, set_rate_axis, set_x_ax
 
 METRICS = ("dist", "tpr", "fpr")
 BAND = (0.1, 0.9)
+BAND_NOTE = "mean of {} replicates, with their 10th to 90th percentile"
 
 
 def draw_curves(panels: Sequence[tuple[str, pd.DataFrame]], x: str, by: Sequence[str]) -> Figure:

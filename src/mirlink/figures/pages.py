@@ -1,8 +1,6 @@
 """Offline HTML pages: one file each, with styles and images inside."""
 
 import base64
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -10,10 +8,9 @@ import jinja2
 import mirlink
 
 
-def embed_png(image: bytes | str | PathLike[str]) -> str:
-    """A PNG, given as bytes or as a path, as the value of an ``src`` attribute."""
-    data = image if isinstance(image, bytes) else Path(image).read_bytes()
-    return "data:image/png;base64," + base64.b64encode(data).decode("ascii")
+def embed_png(image: bytes) -> str:
+    """A PNG as the value of an ``src`` attribute."""
+    return "data:image/png;base64," + base64.b64encode(image).decode("ascii")
 
 
 def render_page(template: str, **values: Any) -> str:

@@ -78,7 +78,7 @@ def _picture(network: Network) -> dict[str, Any]:
             "ends": (first, second),
             "line": (*centres[first], *centres[second]),
             "width": round(diagram.line_widths[link], 2),
-            "opacity": round(min(0.4 + diagram.strengths[link], 0.9), 2),
+            "opacity": round(diagram.opacities[link], 2),
             "heads": heads[link],
         }
         for link, (first, second) in enumerate(diagram.ends.tolist())

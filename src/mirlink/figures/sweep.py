@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from mirlink.experiments.score_tables import swept_columns
 from mirlink.figures import layout, style
-from mirlink.figures.curves import draw_curves, draw_points
+from mirlink.figures.curves import BAND_NOTE, draw_curves, draw_points
 from mirlink.figures.heatmap import draw_heatmaps
 
 MAX_HEATMAPS = 36
@@ -40,8 +40,7 @@ def plot_sweep(scores: pd.DataFrame, *, title: str = "") -> Figure:
         parts = layout.split(scores, [column for column in categorical if column not in by])
         shown = layout.thin(parts, MAX_CURVE_ROWS)
         figure = draw_curves(shown, numeric[0], by)
-        spread = "mean of {} replicates, with their 10th to 90th percentile"
-        stopped = "counted as perfect"
+        spread, stopped = BAND_NOTE, "counted as perfect"
     else:
         x, y, *others = varied
         parts = layout.split(scores, others)

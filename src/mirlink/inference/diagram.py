@@ -36,7 +36,7 @@ class Diagram:
         labels: One per node; empty where there are too many nodes to name.
         centres, boxes: Each node's position, and the width and height of its label.
         ends: The two node indices of each drawn link, weakest link first.
-        strengths: Each drawn link's strength, scaled to [0, 1].
+        line_widths, opacities: Both grow with a link's strength.
         arrowheads, arrow_links: Triangles that show directions, and the link each belongs to.
     """
 
@@ -48,8 +48,8 @@ class Diagram:
     boxes: Floats
     isolated: NDArray[np.bool_]
     ends: NDArray[np.intp]
-    strengths: Floats
     line_widths: Floats
+    opacities: Floats
     arrowheads: Floats
     arrow_links: NDArray[np.intp]
 
@@ -98,13 +98,14 @@ def lay_out(
 
     scale = float(np.clip(math.sqrt(width * height / max(len(ends), 1)) / 60, 0.3, 1.1))
     line_widths = scale * (0.6 + 2.8 * strengths)
+    opacities = np.minimum(0.4 + strengths, 0.9)
     directions = [attributes.get("direction") for *_, attributes in links]
     heads, owners = _arrowheads(
         _visible(centres[ends], boxes[ends]), directions, 5 * scale + 1.8 * line_widths
     )
     return Diagram(
         width, height, font_size, names, centres, boxes, isolated,
-        ends, strengths, line_widths, heads, owners,
+        ends, line_widths, opacities, heads, owners,
     )  # fmt: skip
 
 

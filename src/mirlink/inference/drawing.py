@@ -38,8 +38,7 @@ def draw_graph(graph: nx.Graph, *, ax: Axes | None = None) -> Axes:
     width, height = np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
     diagram = lay_out(graph, width, height, labels)
 
-    colours = np.column_stack([np.tile(_LINK, (len(diagram.ends), 1)), diagram.strengths])
-    colours[:, 3] = np.minimum(0.4 + colours[:, 3], 0.9)
+    colours = np.column_stack([np.tile(_LINK, (len(diagram.ends), 1)), diagram.opacities])
     colours[diagram.arrow_links, :3] = _ARROW_LINK
     segments = list(diagram.centres[diagram.ends])
     ax.add_collection(LineCollection(segments, colors=colours, linewidths=diagram.line_widths))
