@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 
 MAX_NODES = 10_000
+# A table may also hold times, markers and text, which are no nodes.
+SPARE_COLUMNS = 100
 MAX_SAMPLES = 50_000_000
 MAX_VALUES = 500_000_000
 MAX_UNPACKED_BYTES = 8 * 2**30
 MAX_LINE_BYTES = 512 * 2**20
 MAX_SHEET_CELLS = 30_000_000
+MAX_NESTING = 8
 
 # Measurements pack by a factor of ten or so. A large file that packs far better is filler,
 # and need not be unpacked to the limit to find that out.

@@ -15,7 +15,6 @@ from mirlink.recordings.options import ReadOptions
 from mirlink.recordings.table import Remarks, Table
 from mirlink.recordings.unpacking import damage_reported
 
-_MOST_LEVELS = 8
 _MOST_OBJECTS = 200_000
 _MOST_TEXT_BYTES = 2**22
 # FieldTrip's record of earlier steps is vast and holds no samples; the others are MATLAB's own.
@@ -42,7 +41,7 @@ class _Walk:
 
     def plain(self, node: Any, level: int) -> Any:
         self.objects += 1
-        if level > _MOST_LEVELS or self.objects > _MOST_OBJECTS:
+        if level > limits.MAX_NESTING or self.objects > _MOST_OBJECTS:
             return Stored(refusal="nested too deeply")
         if "MATLAB_object_decode" in node.attrs or "MATLAB_sparse" in node.attrs:
             return Stored(refusal="a MATLAB table, object or sparse matrix; save a full matrix")

@@ -19,7 +19,6 @@ from mirlink.recordings.unpacking import damage_reported
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
-_MOST_LEVELS = 8
 _OBJECT = "a MATLAB object such as a table or timetable; save it with table2array or writetable"
 
 
@@ -68,7 +67,7 @@ def _plain(value: Any, level: int) -> Any:
         return Stored(refusal=_OBJECT)
     if not isinstance(value, np.ndarray):
         return Stored(refusal="a sparse matrix or an object; save a full matrix")
-    if level > _MOST_LEVELS:
+    if level > limits.MAX_NESTING:
         return Stored(refusal="nested too deeply")
     if value.dtype.names:
         items: list[Any] = [

@@ -117,7 +117,7 @@ class Grid:
     def row_kinds(self, row: int) -> Kinds:
         return self.kinds[self.offsets[row] : self.offsets[row + 1]]
 
-    def cells(self, row: int, most: int = limits.MAX_NODES + 100) -> list[str]:
+    def cells(self, row: int, most: int = limits.MAX_NODES + limits.SPARE_COLUMNS) -> list[str]:
         """A row as text."""
         if row < len(self.top_cells):
             return self.top_cells[row][:most]

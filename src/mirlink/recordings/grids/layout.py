@@ -136,7 +136,7 @@ def _choose_table(
 def _profile(grid: Grid, rows: Indices) -> Kinds:
     """The usual kind of each column."""
     width = commonest(grid.lengths[rows])
-    if width > limits.MAX_NODES + 100:
+    if width > limits.MAX_NODES + limits.SPARE_COLUMNS:
         raise ValueError(
             f"it has {width:,} columns, and the limit is {limits.MAX_NODES:,} series; "
             "if each row is a series, give --orientation rows"

@@ -22,7 +22,7 @@ from mirlink.recordings.wording import counted, listed
 def interpret(table: Table, options: ReadOptions, remarks: Remarks) -> Recording:
     if len(table) < 2:
         raise ValueError(f"it holds {counted(len(table), 'sample')}, too few for a time series")
-    limits.check_count(len(table.columns) - 100, limits.MAX_NODES, "series")
+    limits.check_count(len(table.columns) - limits.SPARE_COLUMNS, limits.MAX_NODES, "series")
     columns = table.columns
     name_columns(columns, remarks)
     _blank_missing_codes(columns, options, remarks)
@@ -39,9 +39,8 @@ def interpret(table: Table, options: ReadOptions, remarks: Remarks) -> Recording
         may_split = options.trial_column != "none" and options.trial_length is None
         order, starts = arrange(clock, starts, remarks, may_split=may_split)
         if options.trial_length and not any(table.trial_starts):
-            starts = np.arange(
-                0, len(table), min(options.trial_length, len(table))
-            )  # from the oldest
+            # Count again, from the oldest row.
+            starts = np.arange(0, len(table), min(options.trial_length, len(table)))
 
     chosen = _chosen(columns, roles, options, remarks)
     names = [column.name for column in chosen]
