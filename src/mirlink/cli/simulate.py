@@ -43,7 +43,10 @@ def simulate(
     output: Annotated[
         Path,
         typer.Option(
-            "-o", "--output", metavar="FILE", help="A .csv, .tsv, .csv.gz, .npy or .parquet file."
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="A .csv, .tsv or .txt file (also with .gz), or a .npy, .npz or .parquet file.",
         ),
     ],
     samples: Annotated[int, typer.Option("-n", "--samples", metavar="N", min=1)] = 10_000,
