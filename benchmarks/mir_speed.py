@@ -14,7 +14,7 @@ import mirlink
 from benchmarks.floor import count_and_mark
 from benchmarks.mi_peers import PEERS
 from benchmarks.timing import best_time, best_times, print_table
-from mirlink.information.grids import grid_range
+from mirlink.information.grids import survey
 from mirlink.information.series import Values, extremes
 from mirlink.information.threads import thread_map
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
@@ -88,7 +88,7 @@ def main(peers: Path | None) -> None:
     rivals = ["floor", "oracle", *PEERS]
     rows = []
     for name, values in data.items():
-        for grids in (grid_range(values, extremes(values), 1), (16, 17)):
+        for grids in (survey(values, extremes(values), None, 1).grids, (16, 17)):
             seconds = seconds_by_rival(values, grids, peers)
             ours = seconds["mirlink"]
             nanoseconds = 1e9 * ours / (PAIRS * SAMPLES * (grids[1] - grids[0] + 1))

@@ -29,7 +29,7 @@ def test_a_node_gets_the_same_surrogate_whoever_else_is_drawn(kind):
 
 
 def test_random_surrogates_are_uniform_and_independent():
-    surrogate = draw("random", coloured(5001))
+    surrogate = draw("random", coloured(5001)) / 2**24
     assert stats.kstest(surrogate.ravel(), "uniform").pvalue > 0.001
     assert len(np.unique(surrogate)) > 0.99 * surrogate.size
     assert np.abs(np.corrcoef(surrogate.T) - np.eye(6)).max() < 0.06

@@ -10,9 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mirlink
-from mirlink.information.binning import bin_series
-from mirlink.information.grids import LARGEST_GRID, grid_range
-from mirlink.information.histograms import grid_statistics
+from mirlink.information.grids import LARGEST_GRID, survey
 from mirlink.information.pairs import all_pairs, pair_matrix
 from mirlink.information.rate import Rates, reaches
 from mirlink.information.series import extremes
@@ -49,8 +47,7 @@ def test_matches_the_published_matlab_code(system):
     series = pd.read_csv(REFERENCE / f"{system}.csv")
     expected = json.loads((REFERENCE / f"{system}.json").read_text())
     values = series.to_numpy()
-    grids = grid_range(values, extremes(values), 1)
-    information, _ = grid_statistics(bin_series(values, grids, 1), all_pairs(values.shape[1]), 1)
+    grids, _, information = survey(values, extremes(values), None, 1)
 
     assert list(grids) == expected["grids"]
     assert_allclose(pair_matrix(information.mean(1), values.shape[1]), expected["mi"], rtol=1e-9)
@@ -82,7 +79,7 @@ def test_matches_the_oracle_on_large_grids(grids, itinerary):
 
 @given(recordings(most_samples=20_000))
 def test_grid_range_matches_the_oracle(values):
-    assert grid_range(values, extremes(values), 1) == oracle.grid_range(values)
+    assert survey(values, extremes(values), None, 1).grids == oracle.grid_range(values)
 
 
 @given(recordings(), grid_ranges(), st.booleans(), st.sampled_from([0.5, 0.999, 1, 1.001, 2]))
@@ -112,5 +109,5 @@ def test_threads_layout_and_type_do_not_matter():
 def test_grid_search_stops_at_the_cap():
     tied = np.random.default_rng(3).integers(2, size=100_000).astype(float)
     values = np.column_stack([tied, tied])
-    assert grid_range(values, extremes(values), 1)[1] == LARGEST_GRID
+    assert survey(values, extremes(values), None, 1).grids[1] == LARGEST_GRID
     assert mirlink.mir(values)[0, 1] == pytest.approx(np.log(2), rel=1e-3)

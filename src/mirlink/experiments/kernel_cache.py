@@ -22,7 +22,8 @@ def cache_folder(stage: str) -> Path:
     sources = hashlib.sha256()
     for package in _KERNELS[stage]:
         for path in sorted((_PACKAGE / package).rglob("*.py")):
-            if b"numba" in (source := path.read_bytes()):
+            source = path.read_bytes()
+            if b"numba" in source or b"@kernel" in source:
                 sources.update(source)
     user_cache = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "mirlink"))

@@ -21,17 +21,20 @@ _NODES_PER_TRANSFORM = 4  # as many as the FFT runs side by side; more would onl
 
 
 def random_surrogates(values: Values) -> Draw:
-    """Independent uniform numbers."""
+    """Independent uniform numbers: whole ones below 2²⁴, as binning ignores the scale."""
     samples = len(values)
 
     def draw(seed: np.random.SeedSequence, nodes: Nodes) -> Values:
         stream = np.random.PCG64(seed)
-        start, generator = stream.state, np.random.Generator(stream)
+        start = stream.state
         series = np.empty((len(nodes), samples), np.float32)
         for row, node in zip(series, nodes, strict=True):
             stream.state = start
             stream.advance(int(node) * samples)
-            generator.random(out=row, dtype=np.float32)
+            # Twice as fast as asking a Generator for floats.
+            numbers = stream.random_raw((samples + 1) // 2).view(np.uint32)[:samples]
+            numbers >>= 8
+            row[:] = numbers.view(np.int32)
         return series.T
 
     return draw

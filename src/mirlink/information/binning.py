@@ -8,16 +8,18 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numba import njit, types
 from numpy.typing import NDArray
 
-from mirlink.information.series import Values, extremes
+from mirlink.information.bits import lowest_bit
+from mirlink.information.compiling import kernel
+from mirlink.information.series import Ranges, Values, extremes
 from mirlink.information.threads import split_for_threads, thread_map
 
 # A value this close to a grid line, as a share of the range, is on it. Otherwise rounding would
 # decide the bin of values such as 0.3, and a change of units would change the result.
 ON_THE_LINE = 1e-12
-_BLOCK = 256  # samples whose rows stay in the cache while each column is read
+_BLOCK = 1024  # samples whose rows stay in the cache while each column is read
+_TICKS = 2**24  # whole numbers along the range of a series, to look slots up by
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Binned:
 
     partition: Partition
     slots: NDArray[np.uint16]  # nodes × samples
-    largest_steps: NDArray[np.float64]  # per node, as a share of its range
+    largest_steps: NDArray[np.float64]  # per node, as a share of its range, rounded up
 
     def on_grid(self, grid: int, nodes: NDArray[np.int64]) -> NDArray[np.uint8]:
         """The bins of `nodes`, nodes × samples, on one of the partition's grids."""
@@ -64,74 +66,61 @@ class Binned:
 
 
 def bin_series(
-    values: Values,
-    grids: tuple[int, int],
-    threads: int,
-    ranges: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None,
+    values: Values, grids: tuple[int, int], threads: int, ranges: Ranges | None = None
 ) -> Binned:
     """Scale each column by its own extremes (`ranges`, if known) and find each value's slot."""
-    low, high = ranges or extremes(values)
-    span = np.where(high > low, high - low, 1.0)
+    low, high = ranges or extremes(values, threads=threads)
+    # Multiplying twice is faster than dividing, and 1 / span alone could overflow.
+    root_scale = 1 / np.sqrt(np.where(high > low, high - low, 1.0))
     cuts = partition(*grids)
     slots = np.empty(values.shape[::-1], np.uint16)
-    steps = thread_map(
-        lambda part: _find_slots(
-            values, part.start, part.stop, low, span, cuts.first_slot, cuts.ceilings, slots
-        ),
-        split_for_threads(len(values), threads),
-        threads,
-    )
-    return Binned(cuts, slots, np.max(steps, axis=0))
+
+    def fill(part: slice) -> NDArray[np.int32]:
+        block = np.empty(_BLOCK + 1), np.empty(_BLOCK + 1, np.int32)
+        steps = np.zeros(len(slots), np.int32)
+        tables = cuts.first_slot, cuts.ceilings
+        _find_slots(values, part.start, part.stop, low, root_scale, *tables, block, slots, steps)
+        return steps
+
+    steps = thread_map(fill, split_for_threads(len(values), threads), threads)
+    return Binned(cuts, slots, (np.max(steps, axis=0) + 1) / _TICKS)
 
 
-@njit(
-    [
-        types.float64[::1](
-            types.Array(precision, 2, "A", readonly=True),
-            types.int64,
-            types.int64,
-            types.float64[::1],
-            types.float64[::1],
-            types.uint16[::1],
-            types.float64[::1],
-            types.uint16[:, ::1],
-        )
-        for precision in (types.float32, types.float64)
-    ],
-    cache=True,
-    nogil=True,
-    error_model="numpy",
-)
+@kernel
 def _find_slots(
     values: Values,
     start: int,
     stop: int,
     low: NDArray[np.float64],
-    span: NDArray[np.float64],
+    root_scale: NDArray[np.float64],
     first_slot: NDArray[np.uint16],
     ceilings: NDArray[np.float64],
+    block: tuple[NDArray[np.float64], NDArray[np.int32]],
     slots: NDArray[np.uint16],
-) -> NDArray[np.float64]:
-    """Fill `slots` for samples start..stop, and return each node's largest step among them."""
-    steps = float(len(first_slot) - 1)
-    largest_steps = np.zeros(values.shape[1])
-    for block in range(start, stop, _BLOCK):
-        end = min(block + _BLOCK, stop)
+    largest_steps: NDArray[np.int32],
+) -> None:
+    """Fill `slots` for samples start..stop, and find each node's largest step, in ticks."""
+    scaled, ticks = block
+    shift = np.uint32(lowest_bit(np.uint64(_TICKS // (len(first_slot) - 1))))
+    # Each block begins with the last sample of the one before, so that no step is missed.
+    for begin in range(max(start - 1, 0), stop - 1, _BLOCK):
+        end = min(begin + _BLOCK + 1, stop)
         for node in range(values.shape[1]):
-            column, out = values[block:end, node], slots[node, block:end]
-            bottom, width, largest = low[node], span[node], largest_steps[node]
-            previous = (values[max(block - 1, 0), node] - bottom) / width
+            column, out = values[begin:end, node], slots[node, begin:end]
+            bottom, root, largest = low[node], root_scale[node], largest_steps[node]
+            # Separate loops, because all but the last are vectorised.
             for t in range(len(out)):
-                scaled = (column[t] - bottom) / width
-                slot = first_slot[np.uint32(scaled * steps)]
-                out[t] = slot + (scaled > ceilings[slot])
-                largest = max(largest, abs(scaled - previous))
-                previous = scaled
+                scaled[t] = (column[t] - bottom) * root * root
+                ticks[t] = np.int32(scaled[t] * _TICKS)
+            for t in range(len(out) - 1):
+                largest = max(largest, abs(np.int32(ticks[t + 1] - ticks[t])))
+            for t in range(len(out)):
+                slot = first_slot[np.uint32(ticks[t]) >> shift]
+                out[t] = slot + (scaled[t] > ceilings[slot])
             largest_steps[node] = largest
-    return largest_steps
 
 
-@njit("void(u2[:, ::1], i8[::1], u1[::1], u1[:, ::1])", cache=True, nogil=True)
+@kernel
 def _look_up(
     slots: NDArray[np.uint16],
     nodes: NDArray[np.int64],

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.information.binning import bin_series
-from mirlink.information.grids import FEWEST_SAMPLES, check_grids, grid_range
+from mirlink.information.grids import FEWEST_SAMPLES, check_grids, survey
 from mirlink.information.histograms import grid_statistics
 from mirlink.information.itinerary import decay_times, grid_families, least_decay_times
 from mirlink.information.pairs import Pairs, all_pairs, pair_matrix, useful_threads
@@ -70,16 +70,15 @@ def measure_rates(
     values, directed = table.values, itinerary == "directed"
     samples, nodes = values.shape
     check_shape(samples, nodes, named=table.named, fewest_samples=FEWEST_SAMPLES)
-    ranges = extremes(values)
+    pairs = all_pairs(nodes)
+    threads = useful_threads(len(pairs), samples, threads)
+    ranges = extremes(values, threads=threads)
     check_ranges(
         *ranges, table.names, if_nan="contains NaN; only the direct method takes series with gaps"
     )
-    pairs = all_pairs(nodes)
-    threads = useful_threads(len(pairs), samples, threads)
-    grids = grid_range(values, ranges, threads) if grids is None else check_grids(grids)
-
-    binned = bin_series(values, grids, threads, ranges)
-    terms, _ = grid_statistics(binned, pairs, threads)
+    grids, binned, terms = survey(
+        values, ranges, grids if grids is None else check_grids(grids), threads
+    )
     families = grid_families(*grids)
     times = decay_times(binned, pairs, families, directed=directed, threads=threads)
     terms[:, np.concatenate(families) - grids[0]] /= times

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mirlink.information.threads import thread_map
+
 Values = NDArray[np.floating[Any]]
+Ranges = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 class Table(NamedTuple):
@@ -73,9 +76,7 @@ def check_shape(samples: int, nodes: int, *, named: bool, fewest_samples: int) -
         raise ValueError(f"series has too few samples: {samples}, of at least {fewest_samples}")
 
 
-def extremes(
-    values: Values, *, skip_gaps: bool = False
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def extremes(values: Values, *, skip_gaps: bool = False, threads: int = 1) -> Ranges:
     """Each column's minimum and maximum; NaN for a column with gaps, unless they are skipped."""
     samples, nodes = values.shape
     # NumPy reduces short rows slowly, so lay several side by side first.
@@ -87,9 +88,9 @@ def extremes(
         candidates = np.vstack([extreme.reduce(folded).reshape(fold, nodes), values[whole:]])
         return extreme.reduce(candidates).astype(np.float64)
 
-    if skip_gaps:
-        return reduce(np.fmin), reduce(np.fmax)
-    return reduce(np.minimum), reduce(np.maximum)
+    both = (np.fmin, np.fmax) if skip_gaps else (np.minimum, np.maximum)
+    low, high = thread_map(reduce, both, threads)
+    return low, high
 
 
 def check_ranges(

@@ -7,12 +7,15 @@ callers at once. Tasks write to separate outputs, so results never depend on the
 import os
 from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from numbers import Integral
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+_MOST_THREADS = 1024
 
 
 def resolve_threads(threads: int | None) -> int:
@@ -46,14 +49,26 @@ def thread_map(
         finally:
             waiting.clear()  # after an error or Ctrl-C, the others start nothing new
 
-    # The caller works too. If it only waited, two new threads would often start on one core.
-    others = min(threads, len(items)) - 1
-    with ThreadPoolExecutor(others) as pool:
-        futures = [pool.submit(work) for _ in range(others)]
+    # The caller works too, so the items get done even if no other thread is free.
+    futures = [_pool().submit(work) for _ in range(min(threads, len(items)) - 1)]
+    try:
         work()
-        for future in futures:
-            future.result()
+    finally:
+        started = [future for future in futures if not future.cancel()]
+        wait(started)
+    for future in started:
+        future.result()
     return [outcomes[index] for index in range(len(items))]
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    """Threads that start on demand and then stay: a new one takes milliseconds to find a core."""
+    return ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="mirlink")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def _take(waiting: deque[Item]) -> Item | None:
