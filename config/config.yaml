@@ -153,6 +153,7 @@ experiments:
     system: *kuramoto
     network: {name: paper16}
     inference: *random_surrogates
+    share_surrogates: true
     samples: &heatmap_sizes {log: [250, 100000, 20]}
     sweep: {system.D: {linear: [0, 0.2, 21]}}
     figures: [auto]
@@ -179,10 +180,11 @@ experiments:
     system: {name: heterogeneous_circle_maps, alpha: 0.1, delta_r: 0.34, transient: 800000}
     network: {name: erdos_renyi, nodes: 16, probability: 0.3}
     inference: *random_surrogates
+    share_surrogates: true
     samples: *heatmap_sizes
     sweep: {system.g: {linear: [0, 1, 100]}}
     redraw: [system.g]
-    batch: 12
+    batch: 25
 
   heterogeneity_small_world:
     <<: *heterogeneity

@@ -9,9 +9,9 @@ from mirlink.experiments.provenance import versions
 from mirlink.experiments.storage import save_json
 
 
-def main(task: dict[str, Any], networks: str, series: str, cells: str) -> None:
+def main(task: dict[str, Any], networks: str, series: str, cells: str, *tables: str) -> None:
     share_kernels("inference")
-    rows = list(score_batch(task, networks, series))
+    rows = list(score_batch(task, networks, series, tables))
     save_json(cells, {"versions": versions(), "rows": rows}, indent=None)
 
 

@@ -17,6 +17,8 @@ from mirlink.export.network import NETWORK_FILES
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 SMALL_JOB_SECONDS = 60
+# The priority of what others wait for. Otherwise the longest job might be among the last to start.
+FIRST = 10**8
 
 
 wildcard_constraints:
@@ -87,6 +89,8 @@ memory = minutes = doubling
 
 def job(stage):
     """The function from wildcards to the planned job of a stage."""
+    if stage == "table":
+        return lambda wildcards: plan.table_job(wildcards.key)
     if stage == "recording":
         return lambda wildcards: plan.subjects(wildcards.experiment).job(
             wildcards.subject
@@ -99,6 +103,18 @@ def job(stage):
 def planned(stage, attribute):
     """The function from wildcards to a dotted attribute of that job, such as "cost.threads"."""
     return lambda wildcards: attrgetter(attribute)(job(stage)(wildcards))
+
+
+def fair_threads(stage):
+    """The threads that a job can use; on one machine, only its share of the cores."""
+
+    def threads(wildcards):
+        cost = job(stage)(wildcards).cost
+        if workflow.non_local_exec or workflow.remote_exec:
+            return cost.threads
+        return plan.threads(cost, workflow.resource_settings.cores or 1)
+
+    return threads
 
 
 def total_seconds(stages, wildcards):
@@ -142,6 +158,11 @@ def batch_networks(wildcards):
     return expand(
         rules.network.output.networks, experiment=wildcards.experiment, key=key
     )[0]
+
+
+def batch_tables(wildcards):
+    keys = plan.batches(wildcards.experiment).table_keys(wildcards.key)
+    return expand(rules.shared_surrogates.output.table, key=keys)
 
 
 def experiment_cells(wildcards):

@@ -1,7 +1,29 @@
+rule shared_surrogates:
+    output:
+        table="results/shared-surrogates/{key}.npz",
+    log:
+        "results/logs/shared-surrogates/inference-{key}.log",
+    priority: FIRST
+    conda:
+        ENVIRONMENT
+    threads: fair_threads("table")
+    resources:
+        mem_mb=memory(planned("table", "cost.mem_mb")),
+        runtime=minutes(planned("table", "cost.minutes")),
+    params:
+        run=launch("shared_surrogates.py"),
+        task=planned("table", "task"),
+        sources=planned("table", "sources"),
+        script=source_hash(script="shared_surrogates.py"),
+    shell:
+        "{params.run} {output.table:q} <<< {params.task:q} > {log:q}"
+
+
 rule inference:
     input:
         networks=batch_networks,
         series=rules.series.output.series,
+        tables=batch_tables,
     output:
         cells="results/{experiment}/cells/{key}.json",
     log:
@@ -11,7 +33,7 @@ rule inference:
         if_small("batches", "series", "inference")
     conda:
         ENVIRONMENT
-    threads: planned("inference", "cost.threads")
+    threads: fair_threads("inference")
     resources:
         mem_mb=memory(planned("inference", "cost.mem_mb")),
         runtime=minutes(planned("inference", "cost.minutes")),
@@ -22,7 +44,7 @@ rule inference:
         script=source_hash(script="inference.py"),
     shell:
         "{params.run} {input.networks:q} {input.series:q} {output.cells:q}"
-        " <<< {params.task:q} > {log:q}"
+        " {input.tables:q} <<< {params.task:q} > {log:q}"
 
 
 rule scores:

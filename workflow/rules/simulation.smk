@@ -3,6 +3,7 @@ rule network:
         networks="results/{experiment}/networks/{key}.npz",
     log:
         "results/logs/{experiment}/network-{key}.log",
+    priority: FIRST
     group:
         if_small("networks", "network")
     conda:

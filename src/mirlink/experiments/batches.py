@@ -15,6 +15,7 @@ from mirlink.experiments import costs
 from mirlink.experiments.costs import Cost
 from mirlink.experiments.messages import ConfigError
 from mirlink.experiments.seeds import FILE_KEYS, digest
+from mirlink.experiments.sharing import table_for
 from mirlink.experiments.sources import hash_files, source_files, stamp
 from mirlink.experiments.sweep import Spec, Sweep
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
@@ -26,7 +27,7 @@ MOST_BATCHES = 500
 _FEW_BATCHES = 8
 
 _METHOD_MODULES = {
-    "paper": ("mirlink.inference.paper",),
+    "paper": ("mirlink.inference.paper", "mirlink.experiments.surrogate_tables"),
     "paper at an fdr": ("mirlink.inference.paper", "mirlink.inference.dispatch"),
     "direct": ("mirlink.inference.direct", "mirlink.inference.dispatch"),
     "partial_correlation": ("mirlink.experiments.baselines",),
@@ -62,6 +63,7 @@ class Batches:
             "samples": self.samples,
             "tests": tests,
             "stop_after_perfect": sweep.experiment.stop_after_perfect,
+            "share_surrogates": sweep.experiment.share_surrogates,
         }
         by_hash = {digest(data_set): data_set for data_set in data_sets}
         size = sweep.experiment.batch or 2 ** ((self.count - 1) // MOST_BATCHES).bit_length()
@@ -73,18 +75,29 @@ class Batches:
         self._networks: dict[str, list[Spec]] = {}
         self._network_of = {key: self._add_networks(batch) for key, batch in self._batches.items()}
         self.first_network, _ = self._add_networks([self._first])
+        self.tables: dict[str, Spec] = {}
+        self._tables_of = {key: self._add_tables(key) for key in self._batches}
         self._jobs: dict[tuple[str, str], Job] = {}
 
     @property
     def keys(self) -> list[str]:
         return list(self._batches)
 
+    @cached_property
+    def seconds(self) -> float:
+        """The estimated time of all the inference."""
+        return sum(self.job("inference", key).cost.seconds for key in self._batches)
+
     def network_key(self, key: str) -> str:
         """The network job that a batch needs. Batches with the same networks share one."""
         return self._network_of[key][0]
 
+    def table_keys(self, key: str) -> list[str]:
+        """The jobs of shared surrogates that a batch needs. Other experiments may need them too."""
+        return self._tables_of[key]
+
     def job(self, stage: str, key: str) -> Job:
-        """The "network", "series", "inference" or "excerpt" job with this key."""
+        """The "network", "series", "table", "inference" or "excerpt" job with this key."""
         if (stage, key) not in self._jobs:
             self._jobs[stage, key] = getattr(self, f"_{stage}_job")(key)
         return self._jobs[stage, key]
@@ -118,6 +131,22 @@ class Batches:
         key = digest(self.seed, sorted(hashes.values()))[:12]
         self._networks[key] = [draws[text] for text in place]
         return key, [place[text] for text in texts]
+
+    def _add_tables(self, key: str) -> list[str]:
+        if not self._settings["share_surrogates"]:
+            return []
+        kinds = {
+            (one["draw"]["replicate"], nodes): one
+            for one, nodes in zip(self._batches[key], self._nodes_of(key), strict=True)
+        }
+        tables = {
+            digest(table)[:12]: table
+            for (_, nodes), one in kinds.items()
+            for test in self.tests
+            if (table := table_for(self._settings, one, test, nodes))
+        }
+        self.tables |= tables
+        return sorted(tables)
 
     def _nodes_of(self, key: str) -> list[int]:
         network, places = self._network_of[key]
@@ -156,9 +185,18 @@ class Batches:
         sources = _sources([one["system"] for one in batch])
         return Job(json.dumps(task, sort_keys=True), sources, _total(each))
 
+    def _table_job(self, key: str) -> Job:
+        table = self.tables[key]
+        return Job(
+            json.dumps(table, sort_keys=True),
+            [_code_hash("mirlink.experiments.surrogate_tables")],
+            costs.table_cost(table["nodes"], table["samples"], table["grids"]),
+        )
+
     def _inference_job(self, key: str) -> Job:
         batch = self._batches[key]
         task = self._settings | {"data_sets": batch, "networks": self._network_of[key][1]}
+        task["tables"] = [self.tables[table] for table in self._tables_of[key]]
         nodes = self._nodes_of(key)
         by_nodes = {n: costs.inference_cost(self.tests, n, self.samples) for n in set(nodes)}
         cost = _total([by_nodes[n] for n in nodes])

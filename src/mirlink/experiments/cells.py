@@ -1,7 +1,7 @@
 """The inference stage: every cell of a batch, inferred from the series alone and then scored."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from mirlink.experiments.job import describe_cell
 from mirlink.experiments.scores import score
-from mirlink.experiments.seeds import cell_seed
+from mirlink.experiments.seeds import cell_seed, shared_seed
+from mirlink.experiments.sharing import table_for
 from mirlink.experiments.storage import open_arrays
 from mirlink.information.series import extremes
 from mirlink.systems.topology import numbered_names
@@ -19,8 +20,10 @@ Row = dict[str, Any]
 Links = NDArray[np.bool_]
 
 
-def score_batch(task: Mapping[str, Any], networks: str, series: str) -> Iterator[Row]:
-    """A row of scores.csv for each cell."""
+def score_batch(
+    task: Mapping[str, Any], networks: str, series: str, tables: Sequence[str] = ()
+) -> Iterator[Row]:
+    """A row of scores.csv for each cell. `tables` are the files of the task's shared surrogates."""
     with open_arrays(networks) as stored, open_arrays(series) as simulated:
         for index, data_set in enumerate(task["data_sets"]):
             network, values = task["networks"][index], simulated[str(index)]
@@ -28,7 +31,9 @@ def score_batch(task: Mapping[str, Any], networks: str, series: str) -> Iterator
             if f"dependent_{network}" in stored:
                 truths["_dependent"] = stored[f"dependent_{network}"]
             for test in task["tests"]:
-                yield from _rows(task, data_set, test, values, truths)
+                wanted = table_for(task, data_set, test, values.shape[1])
+                table = tables[task["tables"].index(wanted)] if wanted else None
+                yield from _rows(task, data_set, test, values, truths, table)
 
 
 def _rows(
@@ -37,6 +42,7 @@ def _rows(
     test: Mapping[str, Any],
     values: NDArray[np.float64],
     truths: Mapping[str, NDArray[Any]],
+    table: str | None,
 ) -> Iterator[Row]:
     """The cells of one data set and one test, by rising sample size."""
     perfect_in_a_row = dict.fromkeys(test.get("p_sl", [None]), 0)
@@ -50,9 +56,15 @@ def _rows(
         moving = np.less(*extremes(values[:samples]))
         # A method that ran out of time would do so again on a longer series.
         if not out_of_time:
-            seed = cell_seed(task["seed"], data_set, samples)
+            seed, options = cell_seed(task["seed"], data_set, samples), dict(test)
+            if table:
+                from mirlink.experiments.surrogate_tables import load_table
+
+                seed = shared_seed(task["seed"], data_set["draw"]["replicate"], samples)
+                if moving.all():
+                    options["shared"] = load_table(table, samples)
             try:
-                found, surrogates = _links_among(moving, values[:samples], test, levels, seed)
+                found, surrogates = _links_among(moving, values[:samples], options, levels, seed)
             except ValueError as error:
                 cell = describe_cell(data_set, samples=samples, method=test["method"])
                 raise ValueError(f"{cell}: {error}") from error

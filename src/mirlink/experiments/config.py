@@ -155,6 +155,10 @@ class Experiment(Section):
     batch: int | None = Field(
         None, ge=1, description="The most data sets in one job; 1 unless the sweep is huge."
     )
+    share_surrogates: bool = Field(
+        False,
+        description="With surrogates: random and p_sl, cells of one size use the same draws.",
+    )
     figures: Annotated[list[Figure], _one_or_many(Figure)] = Field(
         ["auto", "network"], description="The figures to draw."
     )

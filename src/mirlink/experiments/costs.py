@@ -45,6 +45,15 @@ def inference_cost(tests: Sequence[Mapping[str, Any]], nodes: int, samples: Sequ
     return Cost(seconds, _megabytes(copies * 8 * max(samples) * nodes + 200 * nodes**2))
 
 
+def table_cost(nodes: int, samples: Sequence[int], grids: Sequence[int] | None) -> Cost:
+    """For ten shared surrogates, with every pair's graphs."""
+    pairs = nodes * (nodes - 1) / 2
+    finest = [grids[1] if grids else 1.2 * size**0.25 for size in samples]
+    seconds = sum(7e-9 * pairs * size * grid for size, grid in zip(samples, finest, strict=True))
+    data_bytes = 8 * max(samples) * nodes + 200 * pairs * max(finest)
+    return Cost(seconds, _megabytes(data_bytes), threads_for(seconds))
+
+
 def recording_cost(file_bytes: int) -> Cost:
     """A file's size is all that is known before it is read; text and gzip unpack to more."""
     seconds = 10 + 5e-6 * file_bytes

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _KERNELS = {"systems": ("systems",), "inference": ("information", "inference")}
+_TESTED_NUMBA = (0, 68)
 
 
 def cache_folder(stage: str) -> Path:
@@ -42,8 +43,30 @@ def share_kernels(stage: str) -> None:
         folder, lock = Path(tempfile.mkdtemp(prefix="mirlink-kernels-")), None
         print(f"Compiling for this job alone, as the kernel cache cannot be locked: {error}")
     os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    _load_without_the_compiler()
     if lock is not None:
         _hold_while_compiling(lock)
+
+
+def _load_without_the_compiler() -> None:
+    """Halve a job's start-up: before it loads a kernel, Numba imports all that it could compile.
+
+    A cached kernel needs only the runtime, and a compilation does those imports itself. This
+    reaches into Numba, so it is kept to the release that it is tested with.
+    """
+    import numba
+
+    if numba.version_info.short != _TESTED_NUMBA:
+        return
+    from numba.core.caching import Cache
+    from numba.core.runtime import rtsys
+
+    def load_overload(cache: Any, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    setattr(Cache, "load_overload", load_overload)  # noqa: B010
 
 
 def _hold_while_compiling(lock: IO[str]) -> None:

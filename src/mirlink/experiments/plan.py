@@ -4,11 +4,13 @@ import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.util import find_spec
+from math import ceil
 from pathlib import Path
 from typing import Any
 
-from mirlink.experiments.batches import Batches
+from mirlink.experiments.batches import Batches, Job
 from mirlink.experiments.config import Config, Experiment
+from mirlink.experiments.costs import Cost
 from mirlink.experiments.layers import combine
 from mirlink.experiments.messages import ConfigError, parse, suggestion
 from mirlink.experiments.subjects import Subjects, single_test
@@ -16,7 +18,7 @@ from mirlink.experiments.sweep import Sweep
 
 NAME_PATTERN = r"[A-Za-z0-9_][A-Za-z0-9_-]*"
 # Folders of results/ that belong to no experiment.
-RESERVED_NAMES = ("figures", "logs", "compare")
+RESERVED_NAMES = ("figures", "logs", "compare", "shared-surrogates")
 
 
 class Plan:
@@ -68,6 +70,23 @@ class Plan:
                 print(f"{name}: {absent}; running the other methods.", file=sys.stderr)
             self._batches[name] = Batches(sweep, self.config.seed, tests)
         return self._batches[name]
+
+    def table_job(self, key: str) -> Job:
+        """The job of shared surrogates with this key, from any experiment that uses it."""
+        for name in dict.fromkeys([*self._batches, *self.run, *self.experiments]):
+            if self.experiments[name].share_surrogates and key in self.batches(name).tables:
+                return self.batches(name).job("table", key)
+        raise ConfigError("experiments", f"none of them uses the shared surrogates {key}")
+
+    def threads(self, cost: Cost, cores: int) -> int:
+        """The threads for a job on one machine: no more than its share of the run's work.
+
+        Threads lose some time to each other, so they pay only where cores would stand idle.
+        """
+        if cost.threads == 1:
+            return 1
+        whole = sum(self.batches(name).seconds for name in self.simulated)
+        return min(cost.threads, ceil(cores * cost.seconds / max(whole, cost.seconds)))
 
     def subjects(self, name: str) -> Subjects:
         if name not in self._subjects:

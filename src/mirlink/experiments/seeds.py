@@ -42,6 +42,11 @@ def cell_seed(seed: int, data_set: Mapping[str, Any], samples: int) -> int:
     )
 
 
+def shared_seed(seed: int, replicate: int, samples: int) -> int:
+    """For random surrogates that are common to all cells of one size."""
+    return derive_seed(seed, "shared", replicate, samples)
+
+
 def _drawn(draw: Mapping[str, Any]) -> list[Any]:
     return [_without_files(draw["network"] or {}), draw["replicate"], draw["redraw"]]
 

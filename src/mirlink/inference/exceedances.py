@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mirlink.inference.surrogates import SURROGATES, Draw, Nodes
+from mirlink.inference.surrogates import SURROGATES, Draw, Nodes, surrogate_seed
 from mirlink.information.pairs import Pairs, all_pairs, renumber
 from mirlink.information.rate import Rates, reaches
 from mirlink.information.series import Values
@@ -38,12 +38,25 @@ def count_exceedances(
     seed: int,
     threads: int,
     progress: Progress | None = None,
+    known: NDArray[np.float64] | None = None,
 ) -> Exceedances:
-    """Try up to `surrogates` data sets; a pair drops out at its `stop_at`-th exceedance."""
+    """Try up to `surrogates` data sets; a pair drops out at its `stop_at`-th exceedance.
+
+    `known` holds the MIR of the first surrogates, surrogates × pairs, if that is at hand.
+    """
     draw = SURROGATES[kind](values)
     pairs = all_pairs(values.shape[1])
     count, tried = np.zeros(len(pairs), np.int64), np.zeros(len(pairs), np.int64)
+
+    def tally(active: NDArray[np.int64], reached: NDArray[np.bool_]) -> None:
+        still_in = count[active] < stop_at
+        count[active] += reached & still_in
+        tried[active] += still_in
+
     done = 0
+    for rates in () if known is None else known[:surrogates]:
+        tally(np.arange(len(pairs)), rates >= observed.marks)
+        done += 1
     while done < surrogates and len(active := np.flatnonzero(count < stop_at)):
         # Most pairs drop out early, so batches start small. They never depend on the threads.
         batch = range(done, min(done + min(1 + done // 4, _LARGEST_BATCH), surrogates))
@@ -53,9 +66,7 @@ def count_exceedances(
             _try_surrogate, draw, *renumber(pairs[active]), marks, threads // side_by_side, seed
         )
         for reached in thread_map(task, batch, side_by_side):
-            still_in = count[active] < stop_at
-            count[active] += reached & still_in
-            tried[active] += still_in
+            tally(active, reached)
         done = batch.stop
         if progress:
             progress(done, surrogates)
@@ -67,5 +78,5 @@ def count_exceedances(
 def _try_surrogate(
     draw: Draw, nodes: Nodes, pairs: Pairs, observed: Rates, threads: int, seed: int, number: int
 ) -> NDArray[np.bool_]:
-    series = draw(np.random.SeedSequence(seed, spawn_key=(number,)), nodes)
+    series = draw(surrogate_seed(seed, number), nodes)
     return reaches(series, pairs, observed, threads)

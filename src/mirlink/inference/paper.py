@@ -11,6 +11,7 @@ from mirlink.inference.exceedances import Progress, count_exceedances
 from mirlink.inference.fdr import benjamini_yekutieli, check_level, dependence_factor
 from mirlink.inference.metrics import choose_surrogates, lag_one_correlations
 from mirlink.inference.network import Network
+from mirlink.inference.shared_surrogates import SurrogateTable
 from mirlink.inference.surrogates import SURROGATES
 from mirlink.information.pairs import pair_matrix
 from mirlink.information.rate import Itinerary, measure_rates
@@ -95,16 +96,25 @@ def sweep_links(
     grids: tuple[int, int] | None = None,
     seed: int = 0,
     threads: int | None = None,
+    shared: SurrogateTable | None = None,
 ) -> SweepLinks:
     """The links of `infer_paper` at each p_sl, without the p-values and so much sooner.
 
     As published, the test accepts exactly the pairs that beat every surrogate. One exceedance
-    therefore settles a pair, and the largest set of surrogates serves all levels.
+    therefore settles a pair, and the largest set of surrogates serves all levels. `shared` must
+    come from the same seed and itinerary, and goes with random surrogates.
     """
     _check_kind(surrogates)
     needed = {level: _surrogates_for_p_sl(level) for level in p_sl}
     table, threads = as_table(values), resolve_threads(threads)
-    observed = measure_rates(table, grids=grids, itinerary=itinerary, threads=threads)
+
+    def hurdles(chosen: tuple[int, int]) -> NDArray[np.float64] | None:
+        rates = shared.rates(chosen) if shared else None
+        return None if rates is None else rates[: min(needed.values())].max(axis=0)
+
+    observed = measure_rates(
+        table, grids=grids, itinerary=itinerary, threads=threads, hurdles=hurdles
+    )
     kind = _settle_kind(surrogates, table.values)
     count, tried = count_exceedances(
         table.values,
@@ -114,6 +124,7 @@ def sweep_links(
         stop_at=1,
         seed=seed,
         threads=threads,
+        known=shared.rates(observed.grids) if shared else None,
     )
     beaten = tried - count
     nodes = len(table.names)

@@ -20,6 +20,10 @@ _IAAFT_ROUNDS = 50
 _NODES_PER_TRANSFORM = 4  # as many as the FFT runs side by side; more would only cost memory
 
 
+def surrogate_seed(seed: int, number: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(seed, spawn_key=(number,))
+
+
 def random_surrogates(values: Values) -> Draw:
     """Independent uniform numbers: whole ones below 2²⁴, as binning ignores the scale."""
     samples = len(values)

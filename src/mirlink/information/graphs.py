@@ -30,10 +30,10 @@ _BLOCK = 1024
 _ONE = np.uint64(1)
 
 
-def measure_graphs(
+def graph_diameters(
     bins: Bins, pairs: Pairs, family: tuple[int, ...], directed: bool
 ) -> NDArray[np.int64]:
-    """Each graph's diameter and number of cells: 2 × pairs × the family's grids.
+    """Each graph's diameter: pairs × the family's grids.
 
     `bins` holds the series, nodes × samples, on the family's first grid.
     """
@@ -46,11 +46,11 @@ def measure_graphs(
     places = np.zeros(_BLOCK, np.uint32)
     block = np.empty(_BLOCK + 1, np.uint16), places, places.view(np.uint64)
     sets = np.empty(padded, np.uint64), np.empty(padded, np.uint64), np.empty(64, np.uint64)
-    measures = np.empty((2, len(pairs), len(family)), np.int64)
-    _measure_graphs(
-        bins, pairs, np.array(family), directed, marks, block, sets, *matrices, measures
+    diameters = np.empty((len(pairs), len(family)), np.int64)
+    _graph_diameters(
+        bins, pairs, np.array(family), directed, marks, block, sets, *matrices, diameters
     )
-    return measures
+    return diameters
 
 
 def _aligned_zeros(words: int) -> Bits:
@@ -208,8 +208,8 @@ def _search(
 @kernel_part
 def _diameter(
     graph: Bits, grid: int, directed: bool, visited: Bits, in_doubt: Bits, within: Bits
-) -> tuple[int, int]:
-    """The longest search from any cell, and the number of cells.
+) -> int:
+    """The longest search from any cell.
 
     In an undirected graph, a cell d steps from one whose search took e needs at most e + d. A
     long search from the rim and short ones from the middle therefore rule out most cells, and
@@ -229,10 +229,9 @@ def _diameter(
             visited[cell >> 6] |= _ONE << np.uint64(cell & 63)
         if links > most_links:
             hub, most_links = cell, links
-    occupied, rim = 0, hub
+    rim = hub
     steps = _search(graph, words, directed, hub, visited, visited, within)
     for word in range(width):
-        occupied += bit_count(visited[word])
         in_doubt[word] = visited[word]
         farthest = within[steps + 1, word] ^ within[steps, word]
         if farthest:
@@ -261,11 +260,11 @@ def _diameter(
             radius = 0 if directed else min(diameter - steps, steps)
             for word in range(words):
                 in_doubt[word] &= ~within[radius + 1, word]
-    return diameter, occupied
+    return diameter
 
 
 @kernel
-def _measure_graphs(
+def _graph_diameters(
     bins: Bins,
     pairs: Pairs,
     family: NDArray[np.int64],
@@ -277,7 +276,7 @@ def _measure_graphs(
     merged: Bits,
     reverse: Bits,
     within: Bits,
-    measures: NDArray[np.int64],
+    diameters: NDArray[np.int64],
 ) -> None:
     fine = family[0]
     visited, in_doubt, tile = sets
@@ -294,6 +293,6 @@ def _measure_graphs(
                 _clear(reverse, fine * fine)
                 _add_reversed(merged, grid * grid, fine * fine, tile, reverse)
                 _merge_rows(reverse, fine, grid, merged)
-            measures[0, pair, member], measures[1, pair, member] = _diameter(
+            diameters[pair, member] = _diameter(
                 merged if member else graph, grid, directed, visited, in_doubt, within
             )

@@ -27,12 +27,17 @@ class Survey(NamedTuple):
     information: NDArray[np.float64]
 
 
+def likely_grids(samples: int) -> tuple[int, int]:
+    """A range that holds the chosen one, unless the series leave most cells empty."""
+    root = isqrt(isqrt(samples))
+    return 2, min(max(root + root // 5 + 1, 4), LARGEST_GRID)
+
+
 def survey(values: Values, ranges: Ranges, grids: tuple[int, int] | None, threads: int) -> Survey:
     """Measure on `grids`, or else on the range that follows from the number of samples."""
     pairs = all_pairs(values.shape[1])
-    # The rule seldom goes far beyond the fourth root, so one pass serves both it and the MI.
-    root = isqrt(isqrt(len(values)))
-    first, last = grids or (2, min(root + root // 5 + 1, LARGEST_GRID))
+    # One pass usually serves both the rule and the MI.
+    first, last = grids or likely_grids(len(values))
     binned = bin_series(values, (first, last), threads, ranges)
     information, occupied = grid_statistics(binned, pairs, threads)
     if grids is None:

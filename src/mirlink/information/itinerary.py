@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.information.binning import Binned
-from mirlink.information.graphs import Bins, measure_graphs
+from mirlink.information.graphs import Bins, graph_diameters
 from mirlink.information.pairs import Pairs, renumber
 from mirlink.information.threads import split_for_threads, thread_map
 
@@ -34,9 +34,22 @@ def grid_families(smallest: int, largest: int) -> tuple[Family, ...]:
 
 
 def decay_times(
+    binned: Binned, pairs: Pairs, grids: tuple[int, int], *, directed: bool, threads: int
+) -> NDArray[np.int64]:
+    """The longest finite shortest path, at least 1: pairs × grids."""
+    families = grid_families(*grids)
+    times = np.empty((len(pairs), grids[1] - grids[0] + 1), np.int64)
+    if len(pairs):
+        times[:, np.concatenate(families) - grids[0]] = family_decay_times(
+            binned, pairs, families, directed=directed, threads=threads
+        )
+    return times
+
+
+def family_decay_times(
     binned: Binned, pairs: Pairs, families: Sequence[Family], *, directed: bool, threads: int
 ) -> NDArray[np.int64]:
-    """The longest finite shortest path, at least 1: pairs × the families' grids, in their order."""
+    """As `decay_times`, with a column for each of the families' grids, in their order."""
     nodes, positions = renumber(pairs)
     parts = split_for_threads(len(pairs), threads)
 
@@ -45,7 +58,7 @@ def decay_times(
 
     def measure(task: tuple[tuple[Family, Bins], slice]) -> NDArray[np.int64]:
         (family, bins), part = task
-        return measure_graphs(bins, positions[part], family, directed)[0]
+        return graph_diameters(bins, positions[part], family, directed)
 
     # Threads share several families at a time, since each start and join leaves some of them idle.
     at_once = max(1, _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1]))
@@ -58,6 +71,16 @@ def decay_times(
     return np.hstack(
         [np.vstack(pieces[k : k + len(parts)]) for k in range(0, len(pieces), len(parts))]
     )
+
+
+def single_decay_times(binned: Binned, grids: tuple[int, int], threads: int) -> NDArray[np.int64]:
+    """The undirected decay time of each series alone: nodes × grids.
+
+    None of its pairs has a shorter one, in either kind of graph: of any two of its bins, one is
+    visited before the other, and the pair's path between the visits is also a path of the series.
+    """
+    nodes = np.arange(len(binned.slots))
+    return decay_times(binned, np.c_[nodes, nodes], grids, directed=False, threads=threads)
 
 
 def least_decay_times(binned: Binned, pairs: Pairs) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
 """The Mutual Information Rate: MI over decay time, averaged over a range of grids."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,7 +10,13 @@ from numpy.typing import NDArray
 from mirlink.information.binning import bin_series
 from mirlink.information.grids import FEWEST_SAMPLES, check_grids, survey
 from mirlink.information.histograms import grid_statistics
-from mirlink.information.itinerary import decay_times, grid_families, least_decay_times
+from mirlink.information.itinerary import (
+    decay_times,
+    family_decay_times,
+    grid_families,
+    least_decay_times,
+    single_decay_times,
+)
 from mirlink.information.pairs import Pairs, all_pairs, pair_matrix, useful_threads
 from mirlink.information.series import (
     Table,
@@ -22,6 +29,8 @@ from mirlink.information.series import (
 from mirlink.information.threads import resolve_threads
 
 Itinerary = Literal["undirected", "directed"]
+# From a grid range to a rate for each pair, if any is known.
+Hurdles = Callable[[tuple[int, int]], NDArray[np.float64] | None]
 
 # Rates this close, relatively, are equal: tied data give the same terms in another order.
 _TIE = 1e-12
@@ -34,6 +43,11 @@ class Rates:
     per_pair: NDArray[np.float64]
     grids: tuple[int, int]
     directed: bool
+
+    @property
+    def marks(self) -> NDArray[np.float64]:
+        """The least rates that count as reaching these."""
+        return self.per_pair * (1 - _TIE)
 
 
 def mir(
@@ -62,9 +76,17 @@ def mir(
 
 
 def measure_rates(
-    table: Table, *, grids: tuple[int, int] | None, itinerary: Itinerary, threads: int
+    table: Table,
+    *,
+    grids: tuple[int, int] | None,
+    itinerary: Itinerary,
+    threads: int,
+    hurdles: Hurdles | None = None,
 ) -> Rates:
-    """Check the input, settle the grid range, and compute the MIR of all pairs."""
+    """Check the input, settle the grid range, and compute the MIR of all pairs.
+
+    A pair that is seen early not to exceed its hurdle gets no graphs, and a rate of 0.
+    """
     if itinerary not in ("undirected", "directed"):
         raise ValueError(f"itinerary must be 'undirected' or 'directed'; got {itinerary!r}")
     values, directed = table.values, itinerary == "directed"
@@ -76,12 +98,14 @@ def measure_rates(
     check_ranges(
         *ranges, table.names, if_nan="contains NaN; only the direct method takes series with gaps"
     )
-    grids, binned, terms = survey(
-        values, ranges, grids if grids is None else check_grids(grids), threads
-    )
-    families = grid_families(*grids)
-    times = decay_times(binned, pairs, families, directed=directed, threads=threads)
-    terms[:, np.concatenate(families) - grids[0]] /= times
+    given = None if grids is None else check_grids(grids)
+    grids, binned, terms = survey(values, ranges, given, threads)
+    wanted: Any = slice(None)
+    if hurdles and (heights := hurdles(grids)) is not None:
+        at_most = terms / single_decay_times(binned, grids, threads)[pairs].max(axis=1)
+        wanted = at_most.mean(axis=1) > heights
+        terms[~wanted] = 0
+    terms[wanted] /= decay_times(binned, pairs[wanted], grids, directed=directed, threads=threads)
     return Rates(terms.mean(axis=1), grids, directed)
 
 
@@ -97,12 +121,12 @@ def reaches(values: Values, pairs: Pairs, observed: Rates, threads: int) -> NDAr
     information, _ = grid_statistics(binned, pairs, threads)
     at_least = np.zeros_like(information)
     at_most = information / least_decay_times(binned, pairs)
-    mark = observed.per_pair * (1 - _TIE)
+    mark = observed.marks
     for family in grid_families(*observed.grids):
         unsettled = np.flatnonzero((at_least.mean(axis=1) < mark) & (at_most.mean(axis=1) >= mark))
         if not len(unsettled):
             break
-        times = decay_times(
+        times = family_decay_times(
             binned, pairs[unsettled], [family], directed=observed.directed, threads=threads
         )
         terms = np.ix_(unsettled, np.subtract(family, observed.grids[0]))
