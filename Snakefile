@@ -24,6 +24,10 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/compare.smk"
 
 
+onstart:
+    drop_idle_rate_limit()
+
+
 rule all:
     default_target: True
     input:

@@ -18,7 +18,7 @@ from mirlink.experiments.scores import score
 from mirlink.inference.paper import sweep_links
 from mirlink.systems.catalogue import SYSTEMS
 from mirlink.systems.independent import Independent
-from mirlink.systems.networks import read_network
+from mirlink.systems.network_files import read_network
 
 SHORT_RUNS = [
     ("circle_maps", 2000),

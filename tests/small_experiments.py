@@ -8,6 +8,7 @@ from mirlink.experiments.layers import read_layer
 from mirlink.experiments.plan import Plan
 from mirlink.experiments.simulation import build_networks, simulate_series
 from mirlink.experiments.storage import save_arrays
+from mirlink.experiments.surrogate_tables import build_tables
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = sorted((ROOT / "config" / "examples").glob("*.yaml"))
@@ -52,8 +53,11 @@ def simulate(batches, key, folder):
 
 def small_rows(folder, **changes):
     batches = small_batches(**changes)
-    return [
-        row
-        for key in batches.keys
-        for row in score_batch(task_of(batches, "inference", key), *simulate(batches, key, folder))
-    ]
+    for key in batches.tables:
+        save_arrays(folder / f"{key}.npz", build_tables(task_of(batches, "table", key)))
+    rows = []
+    for key in batches.keys:
+        tables = [folder / f"{table}.npz" for table in batches.table_keys(key)]
+        task = task_of(batches, "inference", key)
+        rows += score_batch(task, *simulate(batches, key, folder), tables)
+    return rows

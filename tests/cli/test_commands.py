@@ -15,7 +15,7 @@ from mirlink.cli import main
 from mirlink.cli.app import COMMANDS
 from mirlink.export.results import RESULT_FILES
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
-from mirlink.systems.networks import read_network
+from mirlink.systems.network_files import read_network
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -5,7 +5,7 @@ from direct_motifs import chain, delay, fork, links, noise, quietly, remember
 import mirlink
 from mirlink.experiments.scores import score
 from mirlink.systems.catalogue import SYSTEMS
-from mirlink.systems.networks import read_network
+from mirlink.systems.network_files import read_network
 
 LAGS = [(1, 1), (0, 0), (1, 0), (0, 1), (2, 5)]
 

@@ -61,6 +61,14 @@ def test_jobs_that_start_together_compile_a_kernel_once(tmp_path):
     assert list((tmp_path / "cache" / "kernels" / socket.gethostname()).rglob("*.nbi"))
 
 
+def test_a_cached_kernel_loads_without_the_compiler(tmp_path):
+    (tmp_path / "job.py").write_text(KERNEL + "import sys; print('numba.np.linalg' in sys.modules)")
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, tmp_path / "job.py"]
+    printed = [subprocess.check_output(command, env=environment, text=True) for _ in range(2)]
+    assert [text.split() for text in printed] == [["42", "1", "True"], ["42", "0", "False"]]
+
+
 @pytest.mark.parametrize(
     ("owner", "alive", "cleared"),
     [

@@ -19,7 +19,7 @@ from mirlink.export.series import write_links
 from mirlink.figures.recording_report import render_report
 from mirlink.inference.network import Network
 from mirlink.recordings import Recording
-from mirlink.systems.networks import read_network
+from mirlink.systems.network_files import read_network
 
 NAMES = [
     "=1+1",

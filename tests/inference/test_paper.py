@@ -10,6 +10,7 @@ from scipy import signal, stats
 import mirlink
 from mirlink.inference.fdr import benjamini_yekutieli
 from mirlink.inference.paper import sweep_links
+from mirlink.inference.shared_surrogates import score_surrogates
 from mirlink.inference.surrogates import SURROGATES
 
 
@@ -53,6 +54,24 @@ def test_a_sweep_finds_the_same_links_at_every_level(kind):
         network = paper(values, p_sl=p_sl, surrogates=kind, seed=3, threads=3)
         assert_array_equal(adjacency, network.adjacency)
     assert swept.adjacency[0.5].sum() > swept.adjacency[0.1].sum() > swept.adjacency[0.02].sum()
+
+
+@pytest.mark.parametrize("itinerary", ["undirected", "directed"])
+@pytest.mark.parametrize("levels", [[0.5, 0.2], [0.1], [0.25, 0.02]])
+@pytest.mark.parametrize("table_grids", [(2, 12), (2, 3), (5, 12)], ids=["all", "coarse", "fine"])
+def test_a_table_of_shared_surrogates_changes_no_link(itinerary, levels, table_grids):
+    rng = np.random.default_rng(2)
+    values = np.hstack(
+        [rng.random((2000, 8)), rng.normal(size=(2000, 3)).cumsum(0), one_link(2000)]
+    )
+    directed = itinerary == "directed"
+    table = score_surrogates(*values.shape, grids=table_grids, directed=directed, seed=3, threads=1)
+    options = {"p_sl": levels, "surrogates": "random", "itinerary": itinerary, "seed": 3}
+    alone, shared = sweep_links(values, **options), sweep_links(values, shared=table, **options)
+    assert (table.rates(alone.grids) is not None) == (table_grids == (2, 12))
+    for level in levels:
+        assert 0 < alone.adjacency[level].mean() < 0.9
+        assert_array_equal(shared.adjacency[level], alone.adjacency[level])
 
 
 def test_the_network_carries_names_and_evidence():

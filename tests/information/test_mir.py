@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mirlink
 from mirlink.information.grids import LARGEST_GRID, survey
 from mirlink.information.pairs import all_pairs, pair_matrix
-from mirlink.information.rate import Rates, reaches
-from mirlink.information.series import extremes
+from mirlink.information.rate import Rates, measure_rates, reaches
+from mirlink.information.series import as_table, extremes
 
 REFERENCE = Path(__file__).parents[1] / "data" / "mir-reference"
 SHAPES = {
@@ -38,7 +38,7 @@ def recordings(draw, most_samples=1500):
 
 @st.composite
 def grid_ranges(draw):
-    largest = draw(st.integers(2, 22))
+    largest = draw(st.integers(2, 30))
     return draw(st.integers(2, largest)), largest
 
 
@@ -89,6 +89,28 @@ def test_bounds_never_change_a_comparison(values, grids, directed, factor):
     rates = mirlink.mir(values, grids=grids, itinerary=itinerary)[pairs[:, 0], pairs[:, 1]]
     reached = reaches(values, pairs, Rates(rates * factor, grids, directed), 1)
     assert_array_equal(reached, rates >= rates * factor)
+
+
+@given(recordings(), grid_ranges(), st.sampled_from(["undirected", "directed"]), st.floats(0.2, 5))
+def test_a_hurdle_drops_only_pairs_that_do_not_exceed_it(values, grids, itinerary, factor):
+    options = {"grids": grids, "itinerary": itinerary, "threads": 1}
+    rates = measure_rates(as_table(values), **options).per_pair
+    screened = measure_rates(as_table(values), hurdles=lambda _: factor * rates, **options).per_pair
+    kept = (screened > 0) | (rates > factor * rates)
+    assert_array_equal(screened[kept], rates[kept])
+
+
+def test_a_hurdle_far_above_a_pair_spares_its_graphs():
+    table = as_table(np.random.default_rng(0).normal(size=(500, 3)))
+    options = {"grids": None, "itinerary": "undirected", "threads": 1}
+    screened = measure_rates(table, hurdles=lambda _: np.array([9, 0, 9]), **options)
+    assert (screened.per_pair > 0).tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("scale", [1e-310, 1e-200, 1e300])
+def test_extreme_units_do_not_matter(scale):
+    values = np.random.default_rng(4).normal(size=(500, 3))
+    assert_array_equal(mirlink.mir(values * scale), mirlink.mir(values))
 
 
 @given(recordings())

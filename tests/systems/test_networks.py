@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mirlink.systems.catalogue import NETWORKS
-from mirlink.systems.networks import read_network
+from mirlink.systems.network_files import read_network
 
 
 def links(topology):

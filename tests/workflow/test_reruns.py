@@ -33,6 +33,7 @@ COMPUTING = ("network", "series", "inference")
 
 def config(values=(0.05, 0.1), **changes):
     noise = SMALL | {"sweep": {"system.D": list(values)}, "figures": ["auto"]} | changes
+    noise["share_surrogates"] = True
     return {"seed": 7, "experiments": {"noise": noise, "own": OWN}}
 
 
@@ -79,6 +80,7 @@ def test_one_more_value_computes_that_row_and_redraws(folder):
     before = scores(folder, "noise").splitlines()
     printed = snakemake(folder, *configured(folder, config([0.1, 0.07, 0.05])))
     assert computing(printed) == (0, 1, 1)
+    assert "shared_surrogates" not in jobs(printed)
     assert (jobs(printed)["scores"], jobs(printed)["figures"]) == (1, 1)
     after = scores(folder, "noise").splitlines()
     assert [line for line in after if not line.startswith(b"0.07,")] == before

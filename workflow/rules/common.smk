@@ -55,6 +55,17 @@ def load_plan():
     return checked
 
 
+def drop_idle_rate_limit():
+    """Stop a local run's scheduler from polling.
+
+    Its limit of 100 jobs a second leaves one more repeating timer behind for each finished job,
+    and these come to take a tenth of the CPU. No flag turns it off. A stricter limit is kept.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if workflow.local_exec and limit and limit.max_jobs >= 100 * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def launch(script):
     """The command that starts a script, held to the job's threads.
 

@@ -71,8 +71,16 @@ def _imports(path: Path) -> tuple[str, ...]:
     return tuple(_imported_names(ast.parse(path.read_bytes()), package))
 
 
+def _statements(tree: ast.AST) -> Iterator[ast.AST]:
+    """Every statement. `ast.walk` would also visit the expressions, of which there are far more."""
+    yield tree
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(tree, field, ()):
+            yield from _statements(child)
+
+
 def _imported_names(tree: ast.AST, package: list[str]) -> Iterator[str]:
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -17,7 +17,7 @@ from mirlink.systems.topology import Floats, Topology
 
 
 class Kuramoto(SystemModel):
-    """Noisy phase oscillators, dθ_i = (ω_i + (K / M) Σ_j W_ij sin(θ_j − θ_i)) dt + D dW_i."""
+    """Noisy phase oscillators, dθ_i = (ω_i + (K / M) Σ_j W_ij sin(θ_j − θ_i)) dt + D dB_i."""
 
     name: Literal["kuramoto"] = "kuramoto"
     K: float = Field(4.0, ge=0, description="Coupling strength, divided by the number of nodes.")

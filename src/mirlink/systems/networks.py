@@ -16,17 +16,6 @@ from mirlink.systems.topology import MAX_NODES, Topology
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = [
-    "Empty",
-    "ErdosRenyi",
-    "FileNetwork",
-    "Paper16",
-    "ScaleFree",
-    "Topology",
-    "WattsStrogatz",
-    "read_network",
-]
-
 Nodes = Annotated[int, Field(ge=2, le=MAX_NODES, description="Number of nodes.")]
 
 _PAPER_LINKS = (

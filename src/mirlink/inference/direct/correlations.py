@@ -63,8 +63,9 @@ def correlate_residuals(
         power = (spectrum.real**2 + spectrum.imag**2) / filled
         raw += 2 * overlap / length * (power @ power.T)
         if noise_shares is not None:
-            crossed = _inner(spectrum.imag, spectrum.real)
-            imaginary += 2 * (crossed - crossed.T) / length
+            if in_step is None:
+                crossed = _inner(spectrum.imag, spectrum.real)
+                imaginary += 2 * (crossed - crossed.T) / length
             _smooth(power, noise_shares)
             smooth += 2 * overlap / length * (power @ power.T)
 

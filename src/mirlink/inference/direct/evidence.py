@@ -1,7 +1,7 @@
 """The test of one node's terms in a regression, given the other terms."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -120,6 +120,11 @@ class Regression:
         return rows, self._signals.gram(self._columns, rows)
 
 
+def rate_of(share: Any) -> Any:
+    """The nats per sample of a Gaussian dependence that explains this share of a variance."""
+    return -0.5 * np.log1p(-np.minimum(share, HIGHEST_SHARE))
+
+
 def score_pvalues(scores: Floats) -> Floats:
     """The tail of χ² with one degree of freedom; 40 times faster than the general function."""
     return erfc(np.sqrt(scores / 2))
@@ -128,7 +133,7 @@ def score_pvalues(scores: Floats) -> Floats:
 def _evidence(share: float, inflation: float, terms: int, free: int, explained: float) -> Evidence:
     share = min(share, HIGHEST_SHARE)
     pvalue = betainc(free / 2, terms / 2, 1 - share / inflation)
-    return Evidence(float(pvalue), -0.5 * float(np.log1p(-share)), explained)
+    return Evidence(float(pvalue), float(rate_of(share)), explained)
 
 
 def variance_inflation(

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mirlink.inference.direct.own_past import Floats
+from mirlink.inference.direct.own_past import RIDGE, Floats
 from mirlink.inference.direct.signals import Signals, Term
 
 PRECISION = 1e-15  # a variance below which standardised single-precision data hold only rounding
-RIDGE = 1e-13
 
 
 def orthonormaliser(gram: Floats) -> Floats:

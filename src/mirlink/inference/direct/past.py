@@ -27,7 +27,7 @@ class _Model:
     drivers: dict[int, list[Term]]
     decisive: dict[int, list[Term]]  # of each driver's terms, those that gave its p-value
 
-    def without(self, source: int) -> list[Term]:
+    def without(self, source: int | None) -> list[Term]:
         others = (terms for node, terms in self.drivers.items() if node != source)
         return [*self.own, *(term for terms in others for term in terms)]
 
@@ -90,7 +90,7 @@ class PastEvidence:
         if not sources or not companions:
             return
         present = [Term(node, LEVEL, 0) for node in companions]
-        terms = [*model.without(target), *present]
+        terms = [*model.without(None), *present]
         regression = Regression(self._signals, response, terms, self._signals.observed(response))
         for source in sources:
             if mediators := [term for term in present if term.node != source]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.inference.direct.correlations import Correlations
-from mirlink.inference.direct.evidence import HIGHEST_SHARE, HOPELESS, Regression, score_pvalues
+from mirlink.inference.direct.evidence import HOPELESS, Regression, rate_of, score_pvalues
 from mirlink.inference.direct.factors import Factors, find_factors, refit_factors
 from mirlink.inference.direct.kernels import RESIDUAL, SQUARE
 from mirlink.inference.direct.menus import present_menu
@@ -116,7 +116,7 @@ def weigh_present(
         beyond = score_pvalues(excess**2 * correlations.counts / correlations.memory)
         explained = (alone < ENTRY_LEVEL) & (beyond > ENTRY_LEVEL)
         alone = np.maximum(alone, beyond)
-        rates = np.minimum(rates, -0.5 * np.log1p(-np.minimum(excess**2, HIGHEST_SHARE)))
+        rates = np.minimum(rates, rate_of(excess**2))
     rates += np.maximum(curved_rates, curved_rates.T)
     curved = np.minimum(2 * np.minimum(curved, curved.T), 1)
     return PresentEvidence(scores, alone, given, curved, rates, selected, factors, explained)

@@ -55,7 +55,7 @@ class Signals:
         return model
 
     def store_residual(self, node: int, residual: Floats) -> None:
-        """Keep what the past of all nodes leaves unexplained, NaN in the rows not modelled."""
+        """Keep the series that the equal-time steps compare, with NaN in the rows not modelled."""
         mean, variance = moments(residual)
         self._layers[node, 2, -self.rows :] = (residual - mean) / max(np.sqrt(variance), 1e-6)
 

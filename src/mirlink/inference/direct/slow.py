@@ -12,7 +12,7 @@ from scipy.linalg import solve_toeplitz
 
 from mirlink.inference.direct import kernels
 from mirlink.inference.direct.correlations import Correlations, correlate_residuals
-from mirlink.inference.direct.evidence import HIGHEST_SHARE, score_pvalues
+from mirlink.inference.direct.evidence import rate_of, score_pvalues
 from mirlink.inference.direct.kernels import LEVEL, RESIDUAL
 from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.present import RELATED, ForEachNode, PresentEvidence, weigh_present
@@ -39,18 +39,19 @@ def weigh_slow(
         noise_shares[node] = _restore_memory(signals, node, orders[node])
 
     for_each_node(restore)
-    correlations = correlate_residuals(signals, noise_shares, plain.in_step)
+    correlations = correlate_residuals(
+        signals, noise_shares if plain.in_step else None, plain.in_step
+    )
     # Where the white residuals show more, they are also the better judge of what is indirect.
     slower = correlations.scores > 1.001 * fast.scores
     # Taking a common neighbour's past out of two series can leave a slow trace of it in both, so
     # nothing counts that the series themselves do not show.
     wanted = slower & (np.minimum(correlations.scores, plain.scores) > RELATED)
     slow = weigh_present(signals, correlations, leftovers, for_each_node, slow_pairs=wanted)
-    plain_rates = -0.5 * np.log1p(-np.minimum(plain.values**2, HIGHEST_SHARE))
     return replace(
         slow,
         alone=np.where(wanted, np.maximum(slow.alone, score_pvalues(plain.scores)), 1),
-        rates=np.minimum(slow.rates, plain_rates),
+        rates=np.minimum(slow.rates, rate_of(plain.values**2)),
     )
 
 

@@ -12,6 +12,7 @@ from mirlink.inference.direct.own_past import Floats
 from mirlink.inference.direct.past import PastEvidence
 from mirlink.inference.direct.present import PresentEvidence
 from mirlink.inference.fdr import benjamini_hochberg
+from mirlink.information.pairs import pair_matrix
 
 # The kinds of evidence, four at equal time and one from the past, and their shares of the level.
 FAST, SLOW, CURVED, DRIFT, PAST = range(5)
@@ -71,7 +72,8 @@ def decide(analysis: Analysis, fdr: float) -> Verdict:
     rate_instant = np.where(p_slow < p_fast, slow.rates[pairs], fast.rates[pairs])
     drifting = significant & (weighted[DRIFT] < fdr / nodes)
     rate_instant += drifting * drift / (2 * np.maximum(analysis.plain.counts[pairs], 1))
-    rates = past.rates[forward] + past.rates[backward] + rate_instant
+    rate_past = past.rates[forward] + past.rates[backward]
+    rates = rate_past + rate_instant
     # Shares of variance, unlike rates, stay comparable where next to nothing is left unexplained.
     strengths = past.strengths[forward] + past.strengths[backward]
     leftovers = np.maximum(past.leftovers[first], past.leftovers[second])
@@ -88,7 +90,6 @@ def decide(analysis: Analysis, fdr: float) -> Verdict:
     detour = candidate & (strongest_paths(strengths * candidate, nodes) > limits * strengths)
     linked = candidate & ~detour
 
-    rate_past = past.rates[forward] + past.rates[backward]
     p_instant = np.minimum(weighted[:PAST].min(axis=0) * shares[:PAST].sum(), 1)
     mostly_instant = (p_instant < DIRECTED) & (rate_instant > rate_past)
     lagged = (past.pvalues[forward] < DIRECTED) & ~mostly_instant
@@ -173,9 +174,7 @@ def _learn_shares(evidence: Floats, fdr: float) -> Floats:
 
 def strongest_paths(strengths: Floats, nodes: int) -> Floats:
     """For each pair, the weakest link of the best path between them, by Prim's spanning tree."""
-    pairs = np.triu_indices(nodes, 1)
-    links = np.zeros((nodes, nodes))
-    links[pairs] = links.T[pairs] = strengths
+    links = pair_matrix(strengths, nodes)
     paths = np.zeros((nodes, nodes))
     np.fill_diagonal(paths, np.inf)
     joined = np.arange(nodes) == 0
@@ -187,4 +186,4 @@ def strongest_paths(strengths: Floats, nodes: int) -> Floats:
         joined[node] = True
         parent[links[node] > offer] = node
         offer = np.maximum(offer, links[node])
-    return paths[pairs]
+    return paths[np.triu_indices(nodes, 1)]
