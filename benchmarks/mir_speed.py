@@ -3,17 +3,19 @@
 import json
 import os
 import subprocess
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
 
 import numpy as np
 
 import mirlink
 from benchmarks.floor import count_and_mark
 from benchmarks.mi_peers import PEERS
-from benchmarks.timing import best_time, best_times, print_table
+from benchmarks.timing import best_time, print_table, times_in_turn
 from mirlink.information.grids import survey
 from mirlink.information.series import Values, extremes
 from mirlink.information.threads import thread_map
@@ -53,30 +55,50 @@ def floor_of(values: Values, grids: tuple[int, int]) -> Callable[[int], object]:
 def seconds_by_rival(
     values: Values, grids: tuple[int, int], peers: Path | None
 ) -> dict[str, float]:
-    ours, floor = best_times(
+    ours, floor = times_in_turn(
         [partial(mirlink.mir, values, grids=grids, threads=1), partial(floor_of(values, grids), 1)],
         rounds=15,
     )
     return {
-        "mirlink": ours,
-        "floor": floor,
+        "mirlink": min(ours),
+        "floor": min(floor),
         "oracle": best_time(partial(oracle.mir, values, grids)),
         **peer_seconds(values, grids, peers),
     }
 
 
 def report_threads(data: dict[str, Values]) -> None:
-    """The floor's own speed-up shows what the machine's second core is worth."""
-    rows = []
-    for name, values in data.items():
-        ours = [partial(mirlink.mir, values, threads=threads) for threads in (1, 2)]
-        floor = floor_of(values, (4, 17))
-        times = best_times([*ours, partial(floor, 1), partial(floor, 2)])
+    """The floor's own speed-up shows what the machine's second core is worth at that moment."""
+    maps = data["circle maps"]
+    cases: list[tuple[str, Callable[..., Values], int]] = [
+        (f"MIR, {name}", partial(mirlink.mir, values), 50) for name, values in data.items()
+    ]
+    cases += [
+        ("the paper's test, circle maps", partial(inferred_pvalues, maps, "paper"), 7),
+        ("the direct method, circle maps", partial(inferred_pvalues, maps, "direct"), 5),
+    ]
+    floor = floor_of(maps, (4, 17))
+
+    def row(name: str, work: Callable[..., Values], rounds: int) -> list[object]:
+        ours = [partial(work, threads=threads) for threads in (1, 2)]
+        times = times_in_turn([*ours, partial(floor, 1), partial(floor, 2)], rounds=rounds)
         identical = np.array_equal(ours[0](), ours[1]())
-        rows.append([name, f"{times[0] / times[1]:.2f}", f"{times[2] / times[3]:.2f}", identical])
+        return [name, speed_up(*times[:2]), speed_up(*times[2:]), identical]
+
     print_table(
-        "Speed-up of two threads over one", ["16 × 100,000", "mirlink", "floor", "identical"], rows
+        "Speed-up of two threads over one: of the best times (and the median of the rounds)",
+        ["16 × 100,000", "mirlink", "floor", "identical"],
+        (row(*case) for case in cases),
     )
+
+
+def speed_up(one: Sequence[float], two: Sequence[float]) -> str:
+    return f"{min(one) / min(two):.2f} ({np.median(np.divide(one, two)):.2f})"
+
+
+def inferred_pvalues(values: Values, method: Literal["paper", "direct"], threads: int) -> Values:
+    with warnings.catch_warnings(action="ignore", category=mirlink.InferenceWarning):
+        return mirlink.infer(values, method=method, threads=threads).pvalues
 
 
 def main(peers: Path | None) -> None:

@@ -19,10 +19,10 @@ def best_time(work: Callable[[], object], *, repeats: int = 7, budget: float = 3
     return min(times)
 
 
-def best_times(works: Sequence[Callable[[], object]], *, rounds: int = 25) -> list[float]:
-    """The shortest run of each. They take turns, so that a busy spell of the machine hits all."""
+def times_in_turn(works: Sequence[Callable[[], object]], *, rounds: int) -> list[tuple[float, ...]]:
+    """Each work's times. They take turns, so that a busy spell of the machine hits all."""
     turns = [[best_time(work, repeats=1) for work in works] for _ in range(rounds)]
-    return [min(times) for times in zip(*turns, strict=True)]
+    return list(zip(*turns, strict=True))
 
 
 def peak_megabytes() -> float:

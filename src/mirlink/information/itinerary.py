@@ -61,7 +61,8 @@ def family_decay_times(
         return graph_diameters(bins, positions[part], family, directed)
 
     # Threads share several families at a time, since each start and join leaves some of them idle.
-    at_once = max(1, _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1]))
+    fit = _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1])
+    at_once = 1 if threads == 1 else max(1, fit)
     pieces = []
     for start in range(0, len(families), at_once):
         wave = families[start : start + at_once]

@@ -79,6 +79,12 @@ def _take(waiting: deque[Item]) -> Item | None:
 
 
 def split_for_threads(count: int, threads: int) -> list[slice]:
-    """Slices that cover range(count); more of them than threads, to even out the threads' loads."""
-    parts = min(1 if threads == 1 else 4 * threads, count)
-    return [slice(count * k // parts, count * (k + 1) // parts) for k in range(parts)]
+    """Slices that cover range(count), ever smaller, so that the threads finish together."""
+    if threads == 1:
+        return [slice(0, count)]
+    parts, start, least = [], 0, -(-count // (16 * threads))
+    while start < count:
+        stop = min(start + max((count - start) // (2 * threads), least), count)
+        parts.append(slice(start, stop))
+        start = stop
+    return parts
