@@ -16,8 +16,8 @@ class _OutOfTime(Exception):
 def partial_correlation(values: NDArray[np.float64], *, fdr: float) -> NDArray[np.bool_]:
     """Link the pairs that are correlated at equal times, given all other nodes.
 
-    This is the textbook t-test, which takes the samples to be independent, followed by the same
-    Benjamini-Yekutieli step as the direct method's.
+    This is the textbook t-test, which takes the samples to be independent, followed by a
+    Benjamini-Yekutieli step.
     """
     from scipy.special import betainc
 

@@ -112,8 +112,6 @@ def infer_links(
     """The links at each level (none if out of time), and the kind of surrogates used."""
     method = test["method"]
     options = {key: value for key, value in test.items() if key not in ("method", "swept")}
-    if options.get("grids"):
-        options["grids"] = tuple(options["grids"])
     # With names, more nodes than samples is not taken for a transposed array.
     series: Any = SimpleNamespace(values=values, names=numbered_names(values.shape[1]))
     if "p_sl" in options:

@@ -18,14 +18,11 @@ def infer_subject(task: Mapping[str, Any], path: str) -> Network:
     from mirlink.inference.dispatch import infer
     from mirlink.recordings import read
 
-    options = dict(task["test"])
-    if options.get("grids"):
-        options["grids"] = tuple(options["grids"])
     try:
         recording = read(path, **task["reading"])
         # The network keeps its warnings, for the subject's report and for subjects.csv.
         with warnings.catch_warnings(action="ignore", category=InferenceWarning):
-            return infer(recording, seed=task["seed"], **options)
+            return infer(recording, seed=task["seed"], **task["test"])
     except ValueError as error:
         raise ValueError(f"subject {task['subject']}: {error}") from error
 

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from mirlink.systems.base import SystemModel
 from mirlink.systems.networks import Empty
-from mirlink.systems.topology import Floats, Topology
+from mirlink.systems.topology import MAX_NODES, Floats, Topology
 
 _TRANSIENT = 1000
 
@@ -27,7 +27,7 @@ class Independent(SystemModel):
         description="White noise, AR(1) at 0.99, a random walk, Student's t with 2 degrees of "
         "freedom, GARCH(1, 1), Poisson counts, a logistic map, or a noisy oscillator.",
     )
-    nodes: int = Field(10, ge=2, le=10_000, description="Number of series.")
+    nodes: int = Field(10, ge=2, le=MAX_NODES, description="Number of series.")
 
     def default_network(self) -> None:
         return None
