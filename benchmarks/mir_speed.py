@@ -70,8 +70,9 @@ def seconds_by_rival(
 def report_threads(data: dict[str, Values]) -> None:
     """The floor's own speed-up shows what the machine's second core is worth at that moment."""
     maps = data["circle maps"]
+    # Many rounds, because on a shared host both cores are seldom undisturbed at once.
     cases: list[tuple[str, Callable[..., Values], int]] = [
-        (f"MIR, {name}", partial(mirlink.mir, values), 50) for name, values in data.items()
+        (f"MIR, {name}", partial(mirlink.mir, values), 200) for name, values in data.items()
     ]
     cases += [
         ("the paper's test, circle maps", partial(inferred_pvalues, maps, "paper"), 7),

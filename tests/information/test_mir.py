@@ -1,4 +1,5 @@
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mirlink
+from mirlink.information.binning import bin_series
 from mirlink.information.grids import LARGEST_GRID, survey
+from mirlink.information.itinerary import decay_times
 from mirlink.information.pairs import all_pairs, pair_matrix
 from mirlink.information.rate import Rates, measure_rates, reaches
 from mirlink.information.series import as_table, extremes
@@ -126,6 +129,31 @@ def test_threads_layout_and_type_do_not_matter():
     frozen.flags.writeable = False
     for series in (counts, counts.astype(np.float32), np.asfortranarray(frozen), frozen):
         assert_array_equal(mirlink.mir(series, threads=3), expected)
+
+
+@pytest.mark.parametrize("threads", [2, 3, 12])
+@pytest.mark.parametrize("families_at_once", [1, 4, 100])
+def test_decay_times_do_not_depend_on_how_threads_share_them(
+    threads, families_at_once, monkeypatch
+):
+    values = np.random.default_rng(4).normal(size=(500, 6)).cumsum(axis=0)
+    binned = bin_series(values, (3, 18), 1)
+    times = partial(decay_times, binned, all_pairs(6), (3, 18), directed=False)
+    monkeypatch.setattr(
+        "mirlink.information.itinerary._BINS_AT_ONCE", families_at_once * values.size
+    )
+    assert_array_equal(times(threads=threads), times(threads=1))
+
+
+@given(st.integers(2, 3000), st.integers(1, 9), st.integers(1, 5), st.sampled_from("CF"))
+def test_extremes_are_numpys(samples, nodes, threads, order):
+    values = np.random.default_rng(samples).normal(size=(samples, nodes)).copy(order)
+    values[: samples // 2, 0] = np.nan
+    assert_array_equal(extremes(values, threads=threads), (values.min(0), values.max(0)))
+    assert_array_equal(
+        extremes(values, skip_gaps=True, threads=threads),
+        (np.nanmin(values, 0), np.nanmax(values, 0)),
+    )
 
 
 def test_grid_search_stops_at_the_cap():

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,22 +55,27 @@ def family_decay_times(
     def bin_for(family: Family) -> Bins:
         return binned.on_grid(family[0], nodes)
 
-    def measure(task: tuple[tuple[Family, Bins], slice]) -> NDArray[np.int64]:
-        (family, bins), part = task
+    def measure(task: tuple[Family, Bins | None, slice]) -> NDArray[np.int64]:
+        family, shared_bins, part = task
+        bins = bin_for(family) if shared_bins is None else shared_bins
         return graph_diameters(bins, positions[part], family, directed)
 
-    # Threads share several families at a time, since each start and join leaves some of them idle.
+    def measure_wave(wave: Sequence[Family]) -> list[NDArray[np.int64]]:
+        # A thread is fastest with a family to itself, whose bins stay in its own cache. The last
+        # families are shared out in parts, so that the threads finish together.
+        alone, shared = wave[: 1 - threads], wave[1 - threads :]
+        tasks: list[tuple[Family, Bins | None, slice]] = [(f, None, slice(None)) for f in alone]
+        for family, bins in zip(shared, thread_map(bin_for, shared, threads), strict=True):
+            tasks += [(family, bins, part) for part in parts]
+        times = thread_map(measure, tasks, threads)
+        firsts = range(len(alone), len(times), len(parts))
+        return times[: len(alone)] + [np.vstack(times[k : k + len(parts)]) for k in firsts]
+
+    # Threads take several families at a time, since each start and join leaves some of them idle.
     fit = _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1])
     at_once = 1 if threads == 1 else max(1, fit)
-    pieces = []
-    for start in range(0, len(families), at_once):
-        wave = families[start : start + at_once]
-        tasks = product(zip(wave, thread_map(bin_for, wave, threads), strict=True), parts)
-        pieces += thread_map(measure, tasks, threads)
-        del tasks  # frees this wave's bins before the next are made
-    return np.hstack(
-        [np.vstack(pieces[k : k + len(parts)]) for k in range(0, len(pieces), len(parts))]
-    )
+    waves = (families[start : start + at_once] for start in range(0, len(families), at_once))
+    return np.hstack([times for wave in waves for times in measure_wave(wave)])
 
 
 def single_decay_times(binned: Binned, grids: tuple[int, int], threads: int) -> NDArray[np.int64]:

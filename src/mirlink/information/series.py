@@ -83,14 +83,14 @@ def extremes(values: Values, *, skip_gaps: bool = False, threads: int = 1) -> Ra
     fold = max(1, min(samples, 1024 // nodes)) if values.flags.c_contiguous else 1
     whole = samples - samples % fold
     folded = values[:whole].reshape(-1, fold * nodes)
+    least, most = (np.fmin, np.fmax) if skip_gaps else (np.minimum, np.maximum)
 
-    def reduce(extreme: np.ufunc) -> NDArray[np.float64]:
-        candidates = np.vstack([extreme.reduce(folded).reshape(fold, nodes), values[whole:]])
-        return extreme.reduce(candidates).astype(np.float64)
+    def candidates_in(rows: Values) -> Values:
+        return np.reshape([least.reduce(rows), most.reduce(rows)], (-1, nodes))
 
-    both = (np.fmin, np.fmax) if skip_gaps else (np.minimum, np.maximum)
-    low, high = thread_map(reduce, both, threads)
-    return low, high
+    shares = np.array_split(folded, min(threads, len(folded)))
+    candidates = np.vstack([*thread_map(candidates_in, shares, threads), values[whole:]])
+    return least.reduce(candidates).astype(np.float64), most.reduce(candidates).astype(np.float64)
 
 
 def check_ranges(
