@@ -63,7 +63,8 @@ def family_decay_times(
     def measure_wave(wave: Sequence[Family]) -> list[NDArray[np.int64]]:
         # A thread is fastest with a family to itself, whose bins stay in its own cache. The last
         # families are shared out in parts, so that the threads finish together.
-        alone, shared = wave[: 1 - threads], wave[1 - threads :]
+        first_shared = max(0, len(wave) - (threads - 1))
+        alone, shared = wave[:first_shared], wave[first_shared:]
         tasks: list[tuple[Family, Bins | None, slice]] = [(f, None, slice(None)) for f in alone]
         for family, bins in zip(shared, thread_map(bin_for, shared, threads), strict=True):
             tasks += [(family, bins, part) for part in parts]
@@ -72,8 +73,7 @@ def family_decay_times(
         return times[: len(alone)] + [np.vstack(times[k : k + len(parts)]) for k in firsts]
 
     # Threads take several families at a time, since each start and join leaves some of them idle.
-    fit = _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1])
-    at_once = 1 if threads == 1 else max(1, fit)
+    at_once = max(1, _BINS_AT_ONCE // (len(nodes) * binned.slots.shape[1]))
     waves = (families[start : start + at_once] for start in range(0, len(families), at_once))
     return np.hstack([times for wave in waves for times in measure_wave(wave)])
 

@@ -88,6 +88,7 @@ def extremes(values: Values, *, skip_gaps: bool = False, threads: int = 1) -> Ra
     def candidates_in(rows: Values) -> Values:
         return np.reshape([least.reduce(rows), most.reduce(rows)], (-1, nodes))
 
+    # One share each: for a step this short, the many parts of `split_for_threads` cost more.
     shares = np.array_split(folded, min(threads, len(folded)))
     candidates = np.vstack([*thread_map(candidates_in, shares, threads), values[whole:]])
     return least.reduce(candidates).astype(np.float64), most.reduce(candidates).astype(np.float64)
