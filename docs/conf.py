@@ -13,6 +13,8 @@ include_patterns = ["README.md", "docs/**.md", "config/README.md"]
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx_copybutton"]
 
 myst_heading_anchors = 4
+# A block that names no language is a formula.
+highlight_language = "text"
 
 default_role = "code"
 autodoc_default_options = {"members": True, "member-order": "bysource"}
