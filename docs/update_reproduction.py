@@ -51,7 +51,7 @@ def _markdown(claims: pd.DataFrame) -> str:
             "",
             f"### `{name}`",
             "",
-            "| The paper says | p_sl | Its figure | We find | Verdict |",
+            "| The paper says | p_sl | Its value | We find | Verdict |",
             "|---" * 5 + "|",
         ]
         for _, row in rows.iterrows():
