@@ -58,6 +58,7 @@ def test_a_subjects_network_of_the_released_version_opens():
     network = mirlink.load(RELEASED / "study/results/subjects/networks/subject-water.npz")
     assert network.names == ["rain", "river", "lake", "=mud"]
     assert len(network.edges()) > 0
+    assert np.isnan(network.strengths).all()
 
 
 @pytest.mark.parametrize(

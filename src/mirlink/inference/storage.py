@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mirlink.inference.result import Network
 
-_MATRICES = ("adjacency", "rates", "pvalues", "qvalues", "directed", "evidence", "strengths")
+MATRICES = ("adjacency", "rates", "pvalues", "qvalues", "directed", "evidence", "strengths")
 _PLAIN = ("names", "method", "warnings", "notes", "samples", "sampling_rate", "modality")
 _COLUMN, _LABELS = "pairs.", "labels."
 
@@ -20,7 +20,7 @@ def network_arrays(network: Network) -> dict[str, NDArray[Any]]:
         "settings": dict(network.settings),
         "positions": network.positions and dict(network.positions),
     }
-    arrays = {"description": _as_json(plain)} | {name: getattr(network, name) for name in _MATRICES}
+    arrays = {"description": _as_json(plain)} | {name: getattr(network, name) for name in MATRICES}
     for name, column in network.pair_columns.items():
         values = np.asarray(column)
         if values.dtype.kind in "OU":
@@ -33,13 +33,16 @@ def network_arrays(network: Network) -> dict[str, NDArray[Any]]:
 
 
 def network_from_arrays(arrays: Mapping[str, NDArray[Any]]) -> Network:
-    """Fields that an earlier version did not store are worked out from the others."""
+    """Fields that an earlier version did not store are worked out, where they can be."""
     fields = json.loads(arrays["description"].item())
     for sentences in ("warnings", "notes"):
         fields[sentences] = tuple(fields.get(sentences, ()))
     if fields.get("positions"):
         fields["positions"] = {name: tuple(place) for name, place in fields["positions"].items()}
-    fields |= {name: arrays[name] for name in _MATRICES if name in arrays}
+    fields |= {name: arrays[name] for name in MATRICES if name in arrays}
+    if "strengths" not in fields:
+        # Worked out from the rates, they would hold what chance gives, and mislead a contrast.
+        fields["strengths"] = np.full(fields["rates"].shape, np.nan)
     names = [key.removeprefix(_COLUMN) for key in arrays if key.startswith(_COLUMN)]
     return Network(**fields, pair_columns={name: _column(arrays, name) for name in names})
 
@@ -48,7 +51,7 @@ def _column(arrays: Mapping[str, NDArray[Any]], name: str) -> NDArray[Any]:
     values = arrays[_COLUMN + name]
     if _LABELS + name in arrays:
         return np.array(json.loads(arrays[_LABELS + name].item()), dtype=object)[values]
-    # Version 0.1 spelled a column of text out, as one JSON list.
+    # The first format spelled a column of text out, as one JSON list.
     return values if values.ndim else np.array(json.loads(values.item()), dtype=object)
 
 

@@ -2,12 +2,10 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from mirlink.evaluation.scores import score_network
 from mirlink.experiments.stages.tasks import Parameters, SubjectScoresTask, SubjectTask
@@ -47,11 +45,7 @@ class SubjectResult:
             fields: Parameters = {name: arrays[name].tolist() for name in names if name in arrays}
             if "reason" in fields:
                 return cls(**fields)
-            network = network_from_arrays(arrays)
-            if "strengths" not in arrays:
-                # Version 0.1 kept none, and its rates would pass for them in a contrast.
-                network = replace(network, strengths=np.full_like(network.rates, np.nan))
-            return cls(network, **fields)
+            return cls(network_from_arrays(arrays), **fields)
 
 
 def read_subject(task: SubjectTask, files: Files) -> Recording:
