@@ -131,6 +131,23 @@ def test_bad_groups_are_refused_with_the_cause(here, capsys, line, message):
     assert not Path("out").exists()
 
 
+def test_each_subject_has_the_covariates_that_lie_beside_it(here, capsys):
+    for path in list(Path().glob("*/s*.csv")):
+        driver = pd.read_csv(path)[[SOURCE]].rename(columns={SOURCE: "drive"})
+        driver.to_csv(path.with_name(f"{path.stem}_motion.tsv"), index=False)
+        pd.read_csv(path).drop(columns=SOURCE).to_csv(path, index=False)
+    line = "contrast 'controls/*.csv' 'patients/*.csv' --method granger --force -o out"
+    run(f"{line} --covariates '*_motion.tsv:drive'")
+    third = mirlink.infer(
+        mirlink.read("controls/s3.csv"), method="granger", covariates="controls/s3_motion.tsv"
+    )
+    saved = mirlink.load("out")
+    assert list(saved.first[2]) == list(third.strengths[saved.links.sources, saved.links.targets])
+    Path("patients/s2_motion.tsv").unlink()
+    run(f"{line} --covariates '*_motion.tsv'", status=2)
+    assert "there is no file patients/s2_motion.tsv" in capsys.readouterr().err
+
+
 def test_a_subject_with_other_nodes_is_named(here, capsys):
     pd.read_csv("controls/s2.csv").drop(columns="007").to_csv("controls/s2.csv", index=False)
     run("contrast controls patients --method granger -o out", status=2)

@@ -10,7 +10,7 @@ import typer
 import mirlink
 from mirlink.analysis.contrast import Contrast
 from mirlink.analysis.groups import check_comparable, check_group_sizes
-from mirlink.cli.groups import check_members, default_labels, find_members, is_saved
+from mirlink.cli.groups import check_members, default_labels, find_members, is_saved, own_covariates
 from mirlink.cli.methods import with_method_options
 from mirlink.cli.progress import progress_bar
 from mirlink.cli.reading import with_reading_options
@@ -59,8 +59,10 @@ def contrast(
     """Find the links whose strength differs between two groups or conditions.
 
     A group's subjects are folders that `mirlink infer` wrote, or recordings, which are read and
-    inferred with the options below. --fdr is the level of the comparison. DIR gets report.html,
-    the differences as tables and a picture, and contrast.json.
+    inferred with the options below. --fdr is the level of the comparison. A file of --covariates
+    is looked for beside each recording, and * in it stands for the recording's name.
+
+    DIR gets report.html, the differences as tables and a picture, and contrast.json.
     """
     if surplus := context.args:
         raise ValueError(
@@ -80,7 +82,7 @@ def contrast(
     networks: list[Network] = []
     with progress_bar("Subjects") as progress:
         for path in members:
-            networks.append(_network(path, read_with, options))
+            networks.append(_network(path, members, read_with, options))
             # Said at once, a mismatch does not cost the time of all the other subjects.
             check_comparable({str(members[0]): networks[0], str(path): networks[-1]})
             progress(len(networks), len(members))
@@ -106,11 +108,15 @@ def contrast(
     _summarise(result, output)
 
 
-def _network(path: Path, reading: dict[str, Any], options: dict[str, Any]) -> Network:
+def _network(
+    path: Path, members: list[Path], reading: dict[str, Any], options: dict[str, Any]
+) -> Network:
     if is_saved(path):
         saved: Network = mirlink.load(path)
         return saved
     recording = mirlink.read(path, **reading)
+    if typed := options.get("covariates"):
+        options = options | {"covariates": own_covariates(typed, path, members)}
     try:
         network = infer_network(recording, **with_priors(options, recording, reading))
     except ValueError as error:

@@ -70,6 +70,19 @@ def check_members(first: Sequence[Path], second: Sequence[Path], *, paired: bool
             )
 
 
+def own_covariates(typed: list[str], recording: Path, members: Sequence[Path]) -> list[str]:
+    """`--covariates` for one subject. As in a config, a file may lie beside its recording."""
+    from mirlink.experiments.config.study import Covariates
+    from mirlink.experiments.planning.files import Finder
+
+    name = Covariates.model_validate(typed[0]).path
+    if not name or not ("*" in name or (recording.parent / name).is_file()):
+        return typed
+    alone = sum(member.parent == recording.parent for member in members) == 1
+    file = Finder([]).beside(recording, name, "--covariates", alone=alone)
+    return [typed[0].replace(name, str(file), 1), *typed[1:]]
+
+
 def _own_names(paths: Sequence[Path]) -> list[tuple[str, ...]]:
     """Of each path, the words and numbers in which the paths differ."""
     words = zip_longest(*(re.findall(r"\d+|[^\W\d_]+", str(path)) for path in paths))
