@@ -9,6 +9,7 @@ from small_var import VARIED, simulate, switching
 import mirlink
 from mirlink.analysis.windows import infer_batch, merge_batches
 from mirlink.inference.api import solve
+from mirlink.information.series import UnusableSeriesError
 
 OPTIONS = {"length": 400, "step": 200, "method": "granger"}
 
@@ -92,14 +93,42 @@ def test_every_reason_for_a_missing_network_is_told(series, monkeypatch):
     def failing(problem):
         first = problem.trials[0][0, 0]
         if first == series[0, 0]:
-            raise ValueError("a rare fault" if len(problem.trials[0]) < 400 else "too poor")
+            raise UnusableSeriesError("too short" if len(problem.trials[0]) < 400 else "too poor")
         return solve(problem)
 
     monkeypatch.setattr("mirlink.analysis.parts.solve", failing)
     with pytest.warns(mirlink.InferenceWarning):
         told = " ".join(mirlink.windows(series, **OPTIONS).warnings)
     assert "windows: No network could be inferred: too poor" in told
-    assert "segments: No network could be inferred: a rare fault" in told
+    assert "segments: No network could be inferred: too short" in told
+
+
+@pytest.mark.parametrize("method", ["direct", "granger"])
+def test_a_fault_in_one_window_is_not_taken_for_poor_data(series, monkeypatch, method):
+    def failing(problem):
+        if problem.trials[0][0, 0] == series[200, 0]:
+            raise ValueError("operands could not be broadcast")
+        return solve(problem)
+
+    monkeypatch.setattr("mirlink.analysis.parts.solve", failing)
+    with pytest.raises(ValueError, match=r"^operands"):
+        mirlink.windows(series, **OPTIONS | {"method": method})
+
+
+@pytest.mark.parametrize(
+    ("samples", "options"),
+    [
+        (16 * 19, {"method": "direct"}),
+        (16 * 20, {"method": "direct", "max_lag": 20}),
+        (16 * 15, {"method": "paper"}),
+        (16 * 5, {"method": "partial_correlation"}),
+    ],
+)
+def test_segments_that_the_method_refuses_cost_only_the_test_of_change(series, samples, options):
+    with pytest.warns(mirlink.InferenceWarning):
+        result = mirlink.windows(series[:samples], length=samples, **options)
+    assert "16 of 16 segments" in " ".join(result.warnings)
+    assert np.isfinite(result.networks[0].strengths).all()
 
 
 def test_dates_come_with_the_windows(series):
@@ -124,6 +153,7 @@ def test_the_papers_method_has_windows_too():
         ({"length": 5000}, "5,000 samples is longer than the recording, which has 3,200"),
         ({"length": 4, "step": 1000}, "no window of 4 samples could be analysed"),
         ({"length": 0.5}, "length must be a whole number"),
+        ({"method": "direct", "mixing": True, "angles": True}, "^mixing and angles exclude"),
         ({"step": 0}, "step must be a whole number"),
         ({"resamples": 10}, "resamples judge the network of a whole recording"),
     ],
@@ -131,3 +161,12 @@ def test_the_papers_method_has_windows_too():
 def test_bad_windows_are_refused(series, options, message):
     with pytest.raises(ValueError, match=message):
         mirlink.windows(series, **OPTIONS | options)
+
+
+def test_a_window_whose_gaps_leave_tigramite_nothing_costs_that_window_alone(series):
+    pytest.importorskip("tigramite")
+    gappy = series[:800, :2].copy()
+    gappy[:400:3] = np.nan
+    with pytest.warns(mirlink.InferenceWarning):
+        result = mirlink.windows(gappy, length=400, step=400, method="pcmci_plus")
+    assert "1 of 2 windows: No network could be inferred" in " ".join(result.warnings)

@@ -1,14 +1,14 @@
 """Inference on some of a recording's rows, as windows and resamples need it."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.inference.api import Problem, solve
 from mirlink.inference.result import Network
-from mirlink.information.series import Values
+from mirlink.inference.storage import MATRICES
+from mirlink.information.series import UnusableSeriesError, Values
 
 # What a pair's columns hold if one of its series is left out; the other numbers are 0.
 _UNTESTED = {"direction": "none", "reason": "not tested: a series is missing here"}
@@ -46,7 +46,7 @@ def restricted(problem: Problem, kept: NDArray[np.bool_]) -> Problem:
     )
 
 
-def solve_part(part: Problem, fewest_samples: Any = 2) -> Network:
+def solve_part(part: Problem, fewest_samples: int | NDArray[np.float64] = 2) -> Network:
     """The network on all nodes, of which those that are constant or too scarce stay unlinked."""
     if part.covariates and np.isnan(np.vstack(part.covariates)).any(axis=1).all():
         return untested(part, "No sample here has a value for every covariate.")
@@ -54,7 +54,7 @@ def solve_part(part: Problem, fewest_samples: Any = 2) -> Network:
     varies = np.fmax.reduce(values) > np.fmin.reduce(values)
     usable = varies & (np.isfinite(values).sum(axis=0) >= fewest_samples)
     if usable.all():
-        return solve(part)
+        return _solve(part)
     nodes = np.flatnonzero(usable)
     if len(nodes) < 2:
         return untested(part, "Fewer than two series vary here.")
@@ -64,7 +64,16 @@ def solve_part(part: Problem, fewest_samples: Any = 2) -> Network:
         names=[part.names[node] for node in nodes],
         candidates=None if part.candidates is None else part.candidates[np.ix_(nodes, nodes)],
     )
-    return _spread(solve(fewer), nodes, untested(part))
+    return _spread(_solve(fewer), nodes, untested(part))
+
+
+def _solve(part: Problem) -> Network:
+    try:
+        return solve(part)
+    except ValueError as error:
+        if part.method.too_short(part.trials, part.options):
+            raise UnusableSeriesError(str(error)) from error
+        raise
 
 
 def untested(problem: Problem, *reasons: str) -> Network:
@@ -89,7 +98,7 @@ def untested(problem: Problem, *reasons: str) -> Network:
 def _spread(network: Network, nodes: NDArray[np.intp], blank: Network) -> Network:
     """Put a network on some nodes into a blank one on all."""
     matrices = {}
-    for name in ("adjacency", "rates", "pvalues", "qvalues", "directed", "evidence", "strengths"):
+    for name in MATRICES:
         matrices[name] = getattr(blank, name).copy()
         matrices[name][np.ix_(nodes, nodes)] = getattr(network, name)
     first, second = np.triu_indices(len(blank.names), 1)

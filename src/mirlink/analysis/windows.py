@@ -18,6 +18,7 @@ from mirlink.inference.api import Problem, prepare
 from mirlink.inference.declaration import Progress
 from mirlink.inference.options import DEFAULT_FDR
 from mirlink.inference.result import InferenceWarning, Network
+from mirlink.information.series import UnusableSeriesError
 from mirlink.recordings import as_recording
 from mirlink.recordings.wording import listed
 
@@ -106,7 +107,7 @@ def infer_batch(
         kept[start:stop] = True
         try:
             network = solve_part(restricted(problem, kept), _COVERAGE * densities * (stop - start))
-        except ValueError as error:
+        except UnusableSeriesError as error:
             # One stretch may be too poor for the method. Merging reports every reason.
             network = untested(problem, f"No network could be inferred: {error}.")
         networks.append(network)

@@ -13,6 +13,10 @@ Values = NDArray[np.floating[Any]]
 Ranges = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
+class UnusableSeriesError(ValueError):
+    """These samples are too few or too poor for the method; other samples might do."""
+
+
 class NamedSeries(NamedTuple):
     values: Values
     names: list[str]
@@ -73,7 +77,9 @@ def check_shape(samples: int, nodes: int, *, named: bool, fewest_samples: int) -
     if nodes < 2:
         raise ValueError(f"series needs at least two columns (nodes); got {nodes}")
     if samples < fewest_samples:
-        raise ValueError(f"series has too few samples: {samples}, of at least {fewest_samples}")
+        raise UnusableSeriesError(
+            f"series has too few samples: {samples}, of at least {fewest_samples}"
+        )
 
 
 def extremes(values: Values, *, skip_gaps: bool = False, threads: int = 1) -> Ranges:
@@ -109,4 +115,4 @@ def check_ranges(
             fault = "is constant, so it carries no information; leave it out"
         else:
             fault = "spans more than a float can hold; rescale it"
-        raise ValueError(f"series column {names[column]!r} (index {column}) {fault}")
+        raise UnusableSeriesError(f"series column {names[column]!r} (index {column}) {fault}")

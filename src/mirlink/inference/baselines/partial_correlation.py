@@ -12,6 +12,7 @@ from mirlink.inference.fdr import benjamini_yekutieli
 from mirlink.inference.options import CANDIDATES, COVARIATES, DEFAULT_FDR, FDR
 from mirlink.inference.result import Network
 from mirlink.information.pairs import pair_matrix
+from mirlink.information.series import UnusableSeriesError
 
 # Keeps identical series, as of synchronised nodes, invertible.
 _RIDGE = 1e-12
@@ -41,7 +42,7 @@ def infer_partial_correlation(
     values = values[~np.isnan(values).any(axis=1)]
     samples, series = values.shape
     if samples <= series:
-        raise ValueError(
+        raise UnusableSeriesError(
             "partial correlation needs more samples than nodes and covariates, not counting "
             f"rows with a gap; got {samples} and {series}"
         )

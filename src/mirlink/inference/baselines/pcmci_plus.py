@@ -12,6 +12,7 @@ from mirlink.inference.declaration import Method, Option, Progress
 from mirlink.inference.directions import oriented_columns
 from mirlink.inference.options import DEFAULT_FDR, FDR, LEVEL_BOUNDS, MAX_LAG
 from mirlink.inference.result import Network, evidence_from
+from mirlink.information.series import UnusableSeriesError
 
 PC_ALPHA = Option(
     "pc_alpha",
@@ -56,7 +57,9 @@ def infer_pcmci_plus(
     long_trials = [trial for trial in trials if len(trial) > 2 * lags]
     samples = sum(len(trial) - 2 * lags for trial in long_trials)
     if not samples:
-        raise ValueError(f"pcmci_plus needs trials of over {2 * lags} samples for a lag of {lags}")
+        raise UnusableSeriesError(
+            f"pcmci_plus needs trials of over {2 * lags} samples for a lag of {lags}"
+        )
     found = _search(long_trials, level, lags, time_limit)
 
     apart = ~np.eye(len(names), dtype=bool)
@@ -111,7 +114,12 @@ def _search(trials: list[NDArray[np.float64]], level: float, lags: int, limit: f
         frame = DataFrame(data[0], missing_flag=gap)
     else:
         frame = DataFrame(data, analysis_mode="multiple", missing_flag=gap)
-    return PCMCI(frame, TimedParCorr()).run_pcmciplus(tau_max=lags, pc_alpha=level)
+    try:
+        return PCMCI(frame, TimedParCorr()).run_pcmciplus(tau_max=lags, pc_alpha=level)
+    except ValueError as error:
+        if "No valid samples" not in str(error):
+            raise
+        raise UnusableSeriesError("pcmci_plus finds no sample far enough from a gap") from error
 
 
 def _meaning(settings: Mapping[str, Any]) -> str:
