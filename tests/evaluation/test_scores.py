@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
 
+from mirlink.evaluation.score_tables import read_scores
 from mirlink.evaluation.scores import COLUMNS, Score, auroc, score, score_network
 
 
@@ -53,3 +54,9 @@ def test_auroc_is_the_mann_whitney_statistic_of_the_pairs_stronger_directions(se
     u = mannwhitneyu(strongest[linked], strongest[~linked]).statistic
     assert auroc(evidence, truth) == pytest.approx(u / linked.sum() / (~linked).sum())
     assert np.isnan(auroc(evidence, np.zeros((9, 9))))
+
+
+def test_subjects_names_stay_text(tmp_path):
+    (tmp_path / "scores.csv").write_text("subject,dist\n007,0\nNA,1\n1e3,0\n")
+    scores = read_scores(tmp_path / "scores.csv", {"subjects": []})
+    assert list(scores["subject"]) == ["007", "NA", "1e3"]

@@ -138,3 +138,19 @@ def test_a_large_file_spreads_its_resamples_and_windows_over_more_jobs(tmp_path)
     planned = study(tmp_path, ["small.csv"], inference={"resamples": 20}, windows={"length": 50})
     assert (planned.resample_batches("small"), planned.window_batches("small")) == (1, 1)
     assert 1 < planned.window_batches("large") < planned.resample_batches("large") <= 20
+
+
+def test_names_that_look_like_numbers_or_gaps_stay_text(tmp_path):
+    participants(tmp_path, ["NA", "1e3", "007"] * 4)
+    planned = study(
+        tmp_path,
+        BIDS,
+        {"path": "**/*.csv", "exclude": "2e3", "rate": "1e3"},
+        inference={"covariates": ["1e3"], "candidates": [["007", "3e3"]]},
+        groups=TABLE,
+        contrast={"first": "NA", "second": "1e3", "fdr": "1e-1"},
+    )
+    task = planned.subject_job(next(iter(planned.subjects))).task
+    assert task.reading == {"exclude": ["2e3"], "rate": 1000}
+    assert (task.options["covariates"], task.options["candidates"]) == (["1e3"], [["007", "3e3"]])
+    assert planned.contrasts["NA-vs-1e3"].fdr == 0.1

@@ -18,7 +18,8 @@ def read_cells(
     path: str | Path, description: Mapping[str, Any], times: Path | None = None
 ) -> pd.DataFrame:
     """As `read_scores`, with the cells whose `status` says why they have no score."""
-    scores = pd.read_csv(path, dtype={"subject": str})
+    # A subject may be called 007 or NA.
+    scores = pd.read_csv(path, dtype={"subject": str}, keep_default_na=False, na_values=[""])
     if times:
         scores["seconds"] = pd.read_csv(times)["seconds"]
     if "subjects" in description:

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from mirlink.recordings.wording import counted, listed, printable
-from mirlink.reports.names import spreadsheet_text
+from mirlink.reports.names import unguarded
 
 Rows = Sequence[Mapping[str, str]]
 
@@ -74,8 +74,7 @@ def _refusal(table: Path) -> list[str]:
 
 def _link(row: Mapping[str, str]) -> str:
     """By the nodes' own names, without the mark that keeps them text in a spreadsheet."""
-    cells = row["source"], row["target"]
-    return "-".join(cell[1:] if spreadsheet_text(cell[1:]) == cell else cell for cell in cells)
+    return f"{unguarded(row['source'])}-{unguarded(row['target'])}"
 
 
 def _failures(rows: Rows) -> Iterator[str]:

@@ -5,7 +5,7 @@ of another system. Here an entry that names its system or recordings stands alon
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,13 @@ from mirlink.experiments.config.models import SECTIONS
 # YAML 1.1 wants both a point and a signed exponent, and reads 1e-3 and 1.0e3 as text.
 _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
 _PLAIN_SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d*)?|true|false|null")
-_TEXT_KEYS = {"run", "compare", "data", "title", "recordings", "file", "path", "positions"}
+# These hold names, of which 1e3 may be one.
+_TEXT_KEYS = {
+    *("run", "compare", "title", "first", "second", "column", "id_column"),
+    *("data", "recordings", "file", "path", "positions", "truth", "table"),
+    *("columns", "exclude", "trial_column", "time_column", "series_column"),
+    *("covariates", "candidates", "pairs"),
+}
 _MERGED_SECTIONS = {*SECTIONS, "sweep"}
 
 
@@ -84,14 +90,17 @@ def _names_itself(section: Any) -> bool:
     return isinstance(section, str) or (isinstance(section, dict) and "name" in section)
 
 
-def _with_numbers(value: Any) -> Any:
+def _with_numbers(value: Any, text_keys: Collection[str] = _TEXT_KEYS) -> Any:
     if isinstance(value, Mapping):
         return {
-            key: item if key in _TEXT_KEYS and isinstance(item, str | list) else _with_numbers(item)
+            # The parameters of a user's function may be called anything.
+            key: _with_numbers(item, () if key == "parameters" else text_keys)
+            if key not in text_keys or not isinstance(item, str | list)
+            else item
             for key, item in value.items()
         }
     if isinstance(value, list | tuple):
-        return [_with_numbers(item) for item in value]
+        return [_with_numbers(item, text_keys) for item in value]
     if isinstance(value, str) and _EXPONENT_FORM.fullmatch(value):
         return float(value)
     return value

@@ -17,7 +17,7 @@ from mirlink.recordings.wording import listed
 Subjects = Mapping[str, Path]
 Members = dict[str, list[str]]
 
-_NO_GROUP = ("", "n/a", "na", "nan")
+_NO_GROUP = ("", "n/a")
 
 
 def plan_contrasts(
