@@ -62,6 +62,16 @@ def test_covariates_follow_rows_that_are_put_in_the_order_of_time(table, form):
     np.testing.assert_allclose(network.pvalues, granger(table, covariates="rain").pvalues)
 
 
+@pytest.mark.parametrize("covariates", [3, {"rain": [1, 2]}])
+def test_what_is_no_table_is_refused_beside_dates_too(table, covariates):
+    with pytest.raises(ValueError, match="covariates must"):
+        granger(table.set_index(DAYS), covariates=covariates)
+
+
+def test_a_lag_of_days_is_whole_seconds(table):
+    assert set(granger(table.set_index(DAYS)).edges()["lag_seconds"]) == {86_400, 172_800}
+
+
 def test_files_without_headers_share_names_but_no_series(table, tmp_path):
     np.savetxt(tmp_path / "series.txt", table.drop(columns="rain"))
     np.savetxt(tmp_path / "motion.par", table[["rain"]])
@@ -80,7 +90,7 @@ def test_covariates_of_other_days_are_refused(table, tmp_path):
             granger(nodes, covariates=covariates)
 
 
-@pytest.mark.parametrize("form", ["names", "indices", "table", "graph", "matrix", "file"])
+@pytest.mark.parametrize("form", ["names", "indices", "table", "graph", "matrix", "0/1", "file"])
 def test_candidates_are_the_only_links_and_lighten_the_correction(table, form, tmp_path):
     pairs = [("rain", "river"), ("well", "creek")]
     frame = pd.DataFrame(pairs, columns=["source", "target"])
@@ -93,6 +103,7 @@ def test_candidates_are_the_only_links_and_lighten_the_correction(table, form, t
         "table": frame,
         "graph": nx.DiGraph(pairs),
         "matrix": matrix,
+        "0/1": matrix.astype(float),
         "file": tmp_path / "possible.csv",
     }[form]
     network = granger(table, candidates=candidates)

@@ -29,6 +29,8 @@ def summarise(result: RecordingResult, output: Path) -> None:
         say(f"Left out: {listed(name for name, _ in recording.left_out)}.", indent=2)
     if covariates := result.network.settings.get("covariates"):
         say(f"Covariates: {listed(covariates)}.", indent=2)
+    if candidates := result.network.settings.get("candidates"):
+        say(f"Tested only {counted(candidates, 'candidate link')}.", indent=2)
     _say_notes(result.network.notes)
     _say_links(result)
     if result.truth is not None:

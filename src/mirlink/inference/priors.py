@@ -96,7 +96,7 @@ def candidate_matrix(candidates: Any, names: list[str]) -> NDArray[np.bool_]:
     """Boolean [source, target], from pairs of names or indices, a table, a graph or a matrix."""
     nodes = len(names)
     if _is_matrix(candidates):
-        allowed = np.array(candidates)
+        allowed = np.array(candidates, dtype=bool)
         if allowed.shape != (nodes, nodes):
             raise ValueError(
                 f"candidates as a matrix must be {nodes} × {nodes}, [source, target]; "
@@ -117,7 +117,11 @@ def candidate_matrix(candidates: Any, names: list[str]) -> NDArray[np.bool_]:
 
 
 def _is_matrix(candidates: Any) -> bool:
-    return isinstance(candidates, np.ndarray) and candidates.dtype == bool
+    if not isinstance(candidates, np.ndarray):
+        return False
+    # With two columns, zeros and ones are pairs of indices.
+    wide = candidates.ndim == 2 and candidates.shape[1] > 2
+    return candidates.dtype == bool or (wide and bool(np.isin(candidates, (0, 1)).all()))
 
 
 def _pairs(candidates: Any) -> Sequence[Any]:

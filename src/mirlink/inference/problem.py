@@ -20,6 +20,7 @@ from mirlink.inference.priors import (
     are_column_names,
     candidate_matrix,
     check_length,
+    covariate_table,
     split_covariates,
 )
 from mirlink.information.series import (
@@ -169,7 +170,7 @@ def _in_step(given: list[Any], parts: list[Any], covariates: Any) -> tuple[list[
         return parts, covariates
     if not (isinstance(covariates, list | tuple) and len(covariates) == len(given)):
         ends = np.cumsum([0, *map(len, given)])
-        check_length(len(covariates), int(ends[-1]))
+        check_length(len(covariate_table(covariates).values), int(ends[-1]))
         covariates = [getattr(covariates, "iloc", covariates)[a:b] for a, b in pairwise(ends)]
     frames, labels = zip(*map(joined, given, covariates), strict=True)
     parts = [_converted(frame) for frame in frames]

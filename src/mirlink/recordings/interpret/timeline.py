@@ -55,7 +55,10 @@ def rate_of(clock: Clock, starts: Indices) -> float | None:
     # The mean sees through stamps that are rounded or shared by a packet, but not through weekends.
     step = usual if usual > 0.9 * DAY else moves[moves < 2.5 * usual].mean()
     steady = np.isclose(moves[moves > 0], usual, rtol=0.5, atol=0).mean() > 0.6
-    return float(f"{1 / step:.9g}") if steady and 0 < step < 28 * DAY else None
+    if not (steady and 0 < step < 28 * DAY):
+        return None
+    # Of slow series it is the step that is round, so that a lag of a day is 86,400 s.
+    return 1 / float(f"{step:.9g}") if step > 1 else float(f"{1 / step:.9g}")
 
 
 def _filled(clock: Clock, reading: Reading) -> Floats:
