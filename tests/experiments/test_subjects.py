@@ -12,6 +12,11 @@ from mirlink.experiments.stages.tasks import SubjectTask
 from mirlink.experiments.storage import save_arrays
 
 
+@pytest.fixture(autouse=True)
+def away_from_the_checkout(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def subjects(folder, recordings, *files, **more):
     for name in files:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
