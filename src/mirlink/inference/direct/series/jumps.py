@@ -12,7 +12,8 @@ _MOST_TRIED = 60
 def shared_jumps(values: Floats, layout: Layout) -> list[int]:
     """The first row after each jump."""
     width = min(TUNING.jump_window, int(layout.lengths.max()) // 8)
-    if width < 2 or len(values) < 2:
+    # In a narrower window, a single step of a drift makes as much of the shift as a jump does.
+    if width < 4 or len(values) < 2:
         return []
     shifts = np.zeros(values.shape, dtype=np.float32)
     scales = np.ones(len(values))

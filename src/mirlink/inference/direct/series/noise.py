@@ -1,7 +1,6 @@
 """What makes least squares suit skewed, heavy-tailed and unevenly noisy series."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from mirlink.inference.direct.panel import (
     Floats,
@@ -15,6 +14,7 @@ from mirlink.inference.direct.panel import (
 from mirlink.inference.direct.tuning import TUNING
 
 _WILD_VALUES = 6
+_OFFSETS = (0.002, 0.03, 0.2, 0.6, 0.95)  # of a logarithm, as quantiles of the series
 _SAMPLE = 4000  # values, enough for a median or a skewness
 
 
@@ -37,31 +37,28 @@ def is_skewed(series: Floats) -> bool:
 
 
 def unskewed(series: Floats) -> Floats:
-    """The series' normal scores or its logarithm, whichever moves more smoothly.
+    """The logarithm of the distance from a point beyond the short tail's end.
 
-    Ranks bear any range of values, but they blow up the noise where values crowd.
+    The point is the one at which the series moves most smoothly. Where chance cannot tell, as in
+    white noise, it is the one that leaves the least skew.
     """
-    versions = [standardise(transform(series)) for transform in (_normal_scores, _logarithm)]
-    return min(versions, key=lambda values: np.nansum(np.diff(values) ** 2))
+    pairs = np.array([series[:-1], series[1:]])
+    pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    pairs = pairs[:, :: 1 + pairs.shape[1] // _SAMPLE]
+    sign = 1 if skewness(filled(series)) > 0 else -1
+    end = np.nanmin(sign * series)
+    distances = sign * pairs - end
+    if not distances.any():
+        return series
 
+    def roughness(offset: float) -> float:
+        logs = np.log(distances + offset)
+        earlier, later = (logs - logs.mean()) / (logs.std() + 1e-12)
+        steps = np.mean((later - earlier) ** 2)
+        return float(steps * (1 + abs(skewness(later)) / np.sqrt(len(later))))
 
-def _normal_scores(series: Floats) -> Floats:
-    """The normal quantile of each value's rank. Ties share their mean rank."""
-    distinct, counts = np.unique(series[~np.isnan(series)], return_counts=True)
-    quantiles = ndtri((np.cumsum(counts) - counts / 2) / counts.sum())
-    return np.append(quantiles, np.nan)[np.searchsorted(distinct, series)]
-
-
-def _logarithm(series: Floats) -> Floats:
-    """Of the distance from just beyond the short tail's end, so that no skew is left."""
-    values = series[~np.isnan(series)]
-    sign = 1 if skewness(values) > 0 else -1
-    end = (sign * values).min()
-    sample, low, high = sign * values[:: 1 + len(values) // _SAMPLE] - end, -12.0, 6.0
-    for _ in range(10):
-        logs = np.log(sample + np.exp(middle := (low + high) / 2))
-        low, high = (low, middle) if skewness(logs - logs.mean()) > 0 else (middle, high)
-    return sign * np.log(sign * series - end + np.exp(high))
+    offset = min(np.quantile(distances[distances > 0], _OFFSETS), key=roughness)
+    return standardise(sign * np.log(sign * series - end + offset))
 
 
 def row_weights(recorded: Floats, innovation: Floats) -> Floats:

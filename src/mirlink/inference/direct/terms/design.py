@@ -48,12 +48,14 @@ class Design:
             )
         self._form_list = list(zip(forms.feature.tolist(), forms.lag.tolist(), strict=True))
 
-    def load(self, node: int, level: Floats, forecast: Floats) -> None:
+    def load(self, node: int, level: Floats, forecast: Floats, recorded: Floats) -> None:
         """Store the features of a standardised series."""
         self._gaps[node, self._lead :] = np.isnan(level) & self._inside
         self._store(Feature.LEVEL, node, level)
         self._store(Feature.INNOVATION, node, level - forecast)
         self._store(Feature.FORECAST, node, np.roll(forecast, -1))
+        if self.forms.of(Feature.RECORDED):
+            self._store(Feature.RECORDED, node, recorded)
         step = level
         for feature in DIFFERENCES * bool(self.forms.of(Feature.DIFFERENCE)):
             self._store(feature, node, step := step - np.roll(step, 1))

@@ -30,9 +30,10 @@ class Feature(IntEnum):
     SLOW_COSINE = 12
     FAST_SINE = 13
     FAST_COSINE = 14
-    PHASE_SINE = 15
-    PHASE_COSINE = 16
-    PRODUCT = 17
+    RECORDED = 15
+    PHASE_SINE = 16
+    PHASE_COSINE = 17
+    PRODUCT = 18
 
 
 DIFFERENCES = tuple(Feature(Feature.DIFFERENCE + order) for order in range(4))
@@ -41,7 +42,7 @@ WAVES = (Feature.SLOW_SINE, Feature.SLOW_COSINE, Feature.FAST_SINE, Feature.FAST
 # How much further back than its lag a feature reaches.
 _REACH = {feature: width - 1 for feature, width in SUM_WIDTHS.items()}
 _REACH |= {feature: order for order, feature in enumerate(DIFFERENCES, 1)}
-MONOTONE = (Feature.LEVEL, Feature.INNOVATION, *SUM_WIDTHS, Feature.PHASE_SINE)
+MONOTONE = (Feature.LEVEL, Feature.RECORDED, Feature.INNOVATION, *SUM_WIDTHS, Feature.PHASE_SINE)
 
 
 class Term(NamedTuple):
@@ -79,7 +80,7 @@ class Forms:
         return [{int(self.lag[form]): form for form in some} for some in forms]
 
 
-def list_forms(max_lag: int, *, mixing: bool, angles: bool, smooth: bool) -> Forms:
+def list_forms(max_lag: int, *, mixing: bool, angles: bool, smooth: bool, rescaled: bool) -> Forms:
     """Half of the prior goes to the level, a quarter to the innovation, the rest to other families.
 
     Phase differences and, for `smooth` series, differences in time count as much again. Of mixed
@@ -97,6 +98,8 @@ def list_forms(max_lag: int, *, mixing: bool, angles: bool, smooth: bool) -> For
         families += [(1 / len(others), family) for family in others]
     if smooth and not mixing:
         families += [(3.0, dict.fromkeys(DIFFERENCES, last))]
+    if rescaled and TUNING.x.get("rec", 1):
+        families += [(TUNING.x.get("rec", 1.0), {Feature.RECORDED: range(4)})]
     if angles:
         families += [(3.0, {Feature.PHASE_SINE: last}), (1.0, {Feature.PHASE_COSINE: last})]
     rows = []

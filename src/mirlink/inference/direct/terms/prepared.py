@@ -112,7 +112,7 @@ def prepare_series(
     if "artefacts" not in keep:
         artefacts = shared_artefacts(values[:nodes]) & (layout.time >= 0)
         values[:, artefacts] = np.nan
-    skewed = np.zeros(len(values), dtype=bool)
+    skewed, recorded = np.zeros(len(values), dtype=bool), values.copy()
     # Mixtures and covariates act on the recorded scale, and a transform would bend it.
     if not mixing and covariates is None and "skew" not in keep:
         skewed = _unskew(values, layout, keep, threads)
@@ -131,13 +131,13 @@ def prepare_series(
         _restore_own_rhythms(forecasts, values, cleaned, removals, threads)
     own = [forecast.model for forecast in forecasts]
     smooth = any(model.error < _SMOOTH for model in own)
-    forms = list_forms(max_lag, mixing=mixing, angles=angles, smooth=smooth)
+    forms = list_forms(max_lag, mixing=mixing, angles=angles, smooth=smooth, rescaled=skewed.any())
     design = Design(len(values), layout, forms, phases)
     weights = np.zeros((len(values), design.rows), dtype=np.float32)
 
     def load(node: int) -> None:
         level, forecast, _ = forecasts[node]
-        design.load(node, level, forecast)
+        design.load(node, level, forecast, recorded[node] if skewed[node] else level)
         weights[node] = row_weights(values[node], level - forecast)
 
     thread_map(load, range(len(values)), threads)
