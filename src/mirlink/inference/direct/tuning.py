@@ -55,10 +55,12 @@ class Tuning:
         The least share of its stronger way at which a link is mutual.
     steady_change : float
         The factor within which conditioning may change a link's share without suspicion.
-    least_suspicion : float
-        The suspicion that even a steady link is under. It drops those far below their path.
+    shadow : float
+        How many times stronger another path must be to put a link in its shadow.
+    leak_tolerance : float
+        The log of how faint a link may be among its neighbours, times the suspect pairs per node.
     shadowed_log_odds : float
-        The evidence that a pair needs beside a much stronger path.
+        The evidence that a pair needs in the shadow of a path.
     """
 
     max_lag: int = 50
@@ -83,8 +85,9 @@ class Tuning:
     effect_size: float = 16.0
     prior_links: float = 2.0
     minor_direction: float = 0.2
-    steady_change: float = 1.5
-    least_suspicion: float = 0.07
+    steady_change: float = 3.3
+    shadow: float = 2.2
+    leak_tolerance: float = 3.3
     shadowed_log_odds: float = 5.0
 
 

@@ -26,16 +26,12 @@ from mirlink.inference.direct.tuning import TUNING
 class PairEvidence:
     """The regressions' results, by pair. `alone` is its share without any other series."""
 
-    driven: Mask
+    nodes: int
     groups: list[Tests]
     untested: Floats
     possible: Mask
     shares: Floats
     alone: Floats
-
-    @property
-    def nodes(self) -> int:
-        return len(self.driven)
 
     def scaled(self, factors: Singles) -> "PairEvidence":
         """With each way's χ² multiplied."""
@@ -96,7 +92,7 @@ def pair_evidence(fitted: Fitted, candidates: Mask) -> PairEvidence:
     rows = np.maximum(np.minimum(fitted.rows[first], fitted.rows[second]), 1)
     alone = np.maximum(by_way(fitted.marginal, fitted.marginal)[2], 1) / rows
     shares = by_way(*fitted.shares) * tested
-    return PairEvidence(fitted.drivers.driven, groups, untested, possible, shares, alone)
+    return PairEvidence(nodes, groups, untested, possible, shares, alone)
 
 
 def decide(evidence: PairEvidence, fdr: float) -> Decision:
@@ -112,13 +108,7 @@ def decide(evidence: PairEvidence, fdr: float) -> Decision:
 
     present = (posterior.way_odds > 0) | (posterior.way_odds == posterior.way_odds.max(axis=0))
     shares = evidence.shares * present
-    leaking = leaks(
-        significant,
-        shares.sum(axis=0),
-        evidence.alone,
-        posterior.odds,
-        evidence.driven,
-    )
+    leaking = leaks(significant, shares.sum(axis=0), evidence.alone, posterior.odds, evidence.nodes)
     linked = significant & ~leaking
     # Measurement noise lets any effect predict its cause a little.
     lagged = present[:2] & (shares[:2] >= TUNING.minor_direction * shares[1::-1])

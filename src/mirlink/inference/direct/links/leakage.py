@@ -5,34 +5,34 @@ import numpy as np
 from mirlink.inference.direct.panel import Floats, Mask
 from mirlink.inference.direct.tuning import TUNING
 
-_MUCH = 4  # times stronger
+_ODDS_OFFSET = 4  # nats, which make the log odds of a significant pair about half its χ²
 
 
-def leaks(significant: Mask, shares: Floats, alone: Floats, odds: Floats, driven: Mask) -> Mask:
+def leaks(significant: Mask, shares: Floats, alone: Floats, odds: Floats, nodes: int) -> Mask:
     """Which significant pairs are leaks.
 
-    A leak runs beside a stronger path. And where a link explains about the same share `alone` as
-    given the other series, a leak is the remnant of a larger one, or appears only beside them. The
-    stronger the path, the less of such a change is tolerated.
+    A link explains about the same share `alone` as given the other series. A leak is the remnant of
+    a larger share, or appears only beside the others, and it runs beside a stronger path. How many
+    pairs look like that shows how much the model leaks, and so how faint a link may be among its
+    neighbours. Where it does not leak, any link that is beyond doubt stays.
     """
     links = np.flatnonzero(significant)
+    first, second = (ends[links] for ends in np.triu_indices(nodes, 1))
     shares, alone, odds = shares[links] + 1e-12, alone[links], odds[links]
     strengths = np.zeros(len(significant))
-    strengths[links] = np.sqrt(shares * (odds + _MUCH))
-    shadow = np.log(strongest_paths(strengths, len(driven))[links] / strengths[links])
+    own = strengths[links] = np.sqrt(shares * (odds + _ODDS_OFFSET))
+    path = strongest_paths(strengths, nodes)[links]
+    shadowed = path > TUNING.shadow * own
     # Removing the other sources' noise raises a true link's share too, so a rise counts for less.
-    change = np.log(np.maximum(alone / shares, np.cbrt(shares / alone)) / TUNING.steady_change)
-    tolerance = np.log(TUNING.steady_change)
-    suspect = shadow * np.maximum(change, TUNING.least_suspicion) > tolerance
-    borderline = (shadow > np.log(_MUCH)) & (odds < TUNING.shadowed_log_odds)
-    # A few suspects may be true triangles. Many show that the model leaks, and so does a hidden
-    # driver, whose estimate is never exact. Then any remnant beside a stronger path is a leak.
-    leaky = (suspect | borderline).sum() >= max(len(driven), len(links) / 3)
-    leaky |= np.outer(driven, driven)[np.triu_indices(len(driven), 1)][links]
-    remnant = (shadow > tolerance) & (alone > shares)
-    found = borderline | np.where(leaky, suspect | remnant, suspect & (shadow > 2 * np.log(_MUCH)))
+    changed = np.maximum(alone / shares, np.cbrt(shares / alone)) > TUNING.steady_change
+    leakiness = np.count_nonzero(shadowed & changed) / nodes
+
+    strongest = np.zeros(nodes)
+    np.maximum.at(strongest, np.append(first, second), np.tile(own, 2))
+    faintness = path / own * np.maximum(strongest[first], strongest[second]) / own
+    faint = (faintness > TUNING.shadow) & (np.log(faintness) * leakiness > TUNING.leak_tolerance)
     leaking = np.zeros_like(significant)
-    leaking[links] = found
+    leaking[links] = faint | (shadowed & (odds < TUNING.shadowed_log_odds))
     return leaking
 
 
