@@ -12,6 +12,8 @@ Singles = NDArray[np.float32]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+_SAMPLE = 4000
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -57,6 +59,11 @@ def skewness(values: Floats | Singles) -> float:
     """Of values whose mean is about zero."""
     squares = values * values
     return float(squares @ values) * len(values) ** 0.5 / (float(values @ values) + 1e-30) ** 1.5
+
+
+def thinned(values: Floats) -> Floats:
+    """Evenly spaced columns, enough for a median or a correlation."""
+    return values[..., :: 1 + values.shape[-1] // _SAMPLE]
 
 
 def filled(values: Floats) -> Floats:

@@ -32,7 +32,7 @@ class Tuning:
     curve_penalty : float
         The multiple of BIC's penalty on a curved own forecast, which can absorb the sources.
     curve_gain : float
-        The share of the error that such a curve must remove.
+        The share of the error that such a curve, or a logarithm, must remove.
     lag_decay : float
         The prior weight of a lag falls as this power of it.
     shortlist : int
@@ -50,7 +50,9 @@ class Tuning:
     effect_size : float
         The smallest g in Zellner's prior: about the χ² that a weak link is expected to give.
     prior_links : float
-        How many links the prior counts for, against those that it is learnt from.
+        How many links the prior of the density counts for, against those that it is learnt from.
+    prior_forms : float
+        The same for the weights of the forms and of the sizes of effects.
     minor_direction : float
         The least share of its stronger way at which a link is mutual.
     steady_change : float
@@ -84,6 +86,7 @@ class Tuning:
     model_error: float = 0.1
     effect_size: float = 16.0
     prior_links: float = 2.0
+    prior_forms: float = 6.0
     minor_direction: float = 0.2
     steady_change: float = 3.3
     shadow: float = 2.2

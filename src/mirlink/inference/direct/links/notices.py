@@ -19,16 +19,10 @@ def removal_notes(data: Prepared, drivers: Drivers, names: list[str]) -> list[st
         for removal in data.removals
     ]
     if data.artefacts:
-        steps.append(
-            ("artefacts", f"{data.artefacts} samples were left out where most series lay far out")
-        )
-    if data.skewed.any():
-        steps.append(
-            (
-                "skew",
-                f"Logarithms or ranks replaced the skewed values of {_which(data.skewed, names)}",
-            )
-        )
+        steps.append(("artefacts", f"{_left_out(data.artefacts)} where most series lay far out"))
+    if data.rescaled.any():
+        which = _which(data.rescaled, names)
+        steps.append(("skew", f"Logarithms evened out the skew or the noise of {which}"))
     if drivers.follows_slow.sum() > 1:
         which = _which(drivers.follows_slow, names)
         steps.append(("factors", f"The slow mean of all series was allowed for in {which}"))
@@ -37,9 +31,7 @@ def removal_notes(data: Prepared, drivers: Drivers, names: list[str]) -> list[st
         steps.append(("factors", f"{factors} removed from {_which(drivers.driven, names)}"))
     notes = [f"{words} (keep={name} turns this off)." for name, words in steps]
     if data.uncovered:
-        notes.append(
-            f"{data.uncovered} samples were left out because a covariate is missing there."
-        )
+        notes.append(f"{_left_out(data.uncovered)} because a covariate is missing there.")
     if data.ceiling is not None:
         notes.append(
             "The sensors were unmixed, and only delayed, one-sided dependence counts as a link."
@@ -83,6 +75,10 @@ def doubts(data: Prepared, drivers: Drivers, decision: Decision, names: list[str
             "may be the cause, though none could be told apart from the links."
         )
     return warnings
+
+
+def _left_out(samples: int) -> str:
+    return "1 sample was left out" if samples == 1 else f"{samples} samples were left out"
 
 
 def _which(chosen: Mask, names: list[str]) -> str:

@@ -107,7 +107,7 @@ class _Average:
         weights = []
         for prior, parts in zip(self._priors, self.parts, strict=True):
             counts = probabilities.astype("f4")[:, None] * parts
-            others = TUNING.prior_links * prior + np.maximum(counts.sum(axis=0) - counts, 0)
+            others = TUNING.prior_forms * prior + np.maximum(counts.sum(axis=0) - counts, 0)
             weights.append(others / others.sum(axis=1, keepdims=True))
         size_weights, form_weights = weights
         by_size = size_weights * (self._factors @ form_weights[:, :, None])[:, :, 0]

@@ -1,6 +1,7 @@
 """Hidden common drivers: a slow one, and a few factors of the equal-time dependence."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,25 +34,35 @@ class Factors:
         return self.own_shares < 1 - _DRIVEN
 
 
+class SlowMean(NamedTuple):
+    """All series together: over several spans of the past, and over the briefest span ahead.
+
+    What the past leaves unknown of a slow driver would link its series at equal time.
+    """
+
+    past: list[Singles]
+    ahead: list[Singles]
+
+
 class Drivers:
     """The hidden drivers as terms of each target's regression."""
 
     def __init__(
-        self, design: Design, slow: list[Singles], factors: Factors | None, residuals: Singles
+        self,
+        design: Design,
+        slow: SlowMean,
+        follows_slow: Mask,
+        factors: Factors | None,
+        residuals: Singles,
     ) -> None:
         nodes = len(residuals)
         self.count = len(factors.weights) if factors else 0
         self.driven: Mask = factors.driven if factors else np.zeros(nodes, dtype=bool)
-        self.follows_slow: Mask = np.zeros(nodes, dtype=bool)
-        self._slow = slow
+        self.follows_slow, self._slow = follows_slow, slow
         self._weights = factors.weights.astype("f4") if factors else np.zeros((0, nodes), "f4")
         self._features = [design.feature(s, 0)[:nodes] for s in (Feature.INNOVATION, Feature.LEVEL)]
         self._features.append(residuals)
         self._totals = [self._weights @ feature for feature in self._features]
-
-    def note_use(self, target: int, chosen: Mask) -> None:
-        """Record whether a target's fit chose a slow term. They come first among its columns."""
-        self.follows_slow[target] = chosen[: len(self._slow)].any()
 
     def terms_for(self, target: int) -> tuple[list[Singles], list[Singles]]:
         """Those of the past and of equal time, from the factors as the other series show them."""
@@ -60,24 +71,26 @@ class Drivers:
             for total, feature in zip(self._totals, self._features, strict=True)
         )
         past = [*delayed(innovations, 1), *delayed(innovations, 2), *delayed(levels, 1)]
-        return [*self._slow, *past], list(residuals)
+        ahead = self._slow.ahead * bool(self.follows_slow[target])
+        return [*self._slow.past, *past], [*ahead, *residuals]
 
 
-def slow_population(design: Design, nodes: int) -> list[Singles]:
-    """The recent past of all series together, over several spans of time."""
+def slow_mean(design: Design, nodes: int) -> SlowMean:
     if nodes < _FEWEST_SERIES:
-        return []
+        return SlowMean([], [])
     sums = design.feature(Feature.LONG_SUM, 0)[:nodes, :: _SLOW_WIDTHS[0]].astype(float)
     covariance = sums @ sums.T
     np.fill_diagonal(covariance, 0)
     # Signs alone: weights would single out a few linked series, and absorb their links.
     signs = np.sign(np.linalg.eigh(covariance)[1][:, -1]).astype(np.float32)
     total = (signs @ design.feature(Feature.INNOVATION, 0)[:nodes]).astype(float)
-    return [
-        delayed(tapered_sum(total, width) / np.sqrt(nodes * width), 1).astype(np.float32)
-        for width in _SLOW_WIDTHS
-        if width * TUNING.brief < design.rows
-    ]
+    widths = [width for width in _SLOW_WIDTHS if width * TUNING.brief < design.rows]
+
+    def before(series: Floats, width: int) -> Singles:
+        return delayed(tapered_sum(series, width) / np.sqrt(nodes * width), 1).astype(np.float32)
+
+    ahead = [before(total[::-1], width)[::-1].copy() for width in widths[:1]]
+    return SlowMean([before(total, width) for width in widths], ahead)
 
 
 def find_factors(residuals: Singles, rows: Floats, neighbours: Mask) -> Factors | None:

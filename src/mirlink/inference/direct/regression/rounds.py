@@ -7,7 +7,7 @@ import numpy as np
 
 from mirlink.inference.direct.panel import Floats, Indices, Mask, Singles, skewness
 from mirlink.inference.direct.regression.evidence import Findings, find_evidence
-from mirlink.inference.direct.regression.factors import Drivers, find_factors, slow_population
+from mirlink.inference.direct.regression.factors import Drivers, SlowMean, find_factors, slow_mean
 from mirlink.inference.direct.regression.inflation import bandwidth
 from mirlink.inference.direct.regression.shortlist import (
     neighbouring_terms,
@@ -113,7 +113,8 @@ def _first_round(
     data: Prepared, factors: bool, threads: int, tick: Callable[[], None]
 ) -> _FirstRound:
     design, nodes, forms = data.design, data.nodes, data.design.forms
-    slow = slow_population(design, nodes) if factors else []
+    slow = slow_mean(design, nodes) if factors else SlowMean([], [])
+    follows_slow = np.zeros(nodes, dtype=bool)
     innovations = design.feature(Feature.INNOVATION, 0)[:nodes]
     scores = design.scan(innovations * data.weights**2, range(len(forms.lag)), threads)
     residuals = np.empty((2, nodes, design.rows), dtype=np.float32)
@@ -125,7 +126,8 @@ def _first_round(
     def fit(target: int) -> tuple[list[Term], list[Term]]:
         marginal[target] = (scores[brisk, target, :nodes].T ** 2 - surcharges).max(axis=1)
         terms = promising_terms(scores[:, target], forms, target, data.own[target].saturated)
-        regression = Regression(data, target, terms, data.weights[target], slow)
+        regression = Regression(data, target, terms, data.weights[target], slow.past)
+        follows_slow[target] = regression.past.chosen[: regression.first].any()
         residuals[:, target] = regression.residuals()
         linked_now = regression.full.chosen[regression.first : -1] & regression.instant
         neighbours[target, regression.sources[linked_now]] = True
@@ -134,7 +136,8 @@ def _first_round(
 
     chosen = thread_map(fit, range(nodes), threads)
     hidden = find_factors(residuals[0], data.rows, neighbours) if factors else None
-    return _FirstRound(chosen, residuals, marginal, Drivers(design, slow, hidden, residuals[0]))
+    drivers = Drivers(design, slow, follows_slow, hidden, residuals[0])
+    return _FirstRound(chosen, residuals, marginal, drivers)
 
 
 def _scan_residuals(
@@ -163,9 +166,7 @@ def _refit(
     if abs(skewness(residual)) <= TUNING.skewness:
         terms += product_terms(past, spread, forms, target)
     weights, common = weights_without_gaps(data, target, kept), first.drivers.terms_for(target)
-    regression = Regression(data, target, terms, weights, *common, bandwidth(residual))
-    first.drivers.note_use(target, regression.past.chosen)
-    return regression
+    return Regression(data, target, terms, weights, *common, bandwidth(residual))
 
 
 def _store(

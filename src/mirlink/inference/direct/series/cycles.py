@@ -37,7 +37,7 @@ def shared_lines(values: Floats, layout: Layout) -> tuple[Floats, Mask]:
 
 def sinusoids(frequencies: Floats, layout: Layout) -> Floats:
     """Frequencies × (cosine, sine) × rows."""
-    angles = (2 * np.pi * (frequencies[:, None] * layout.time % 1)).astype(np.float64)
+    angles = 2 * np.pi * (frequencies[:, None] * layout.time % 1)
     return np.stack([np.cos(angles), np.sin(angles)], axis=1)
 
 

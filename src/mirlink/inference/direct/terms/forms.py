@@ -36,7 +36,12 @@ class Feature(IntEnum):
     PRODUCT = 18
 
 
-DIFFERENCES = tuple(Feature(Feature.DIFFERENCE + order) for order in range(4))
+DIFFERENCES = (
+    Feature.DIFFERENCE,
+    Feature.SECOND_DIFFERENCE,
+    Feature.THIRD_DIFFERENCE,
+    Feature.FOURTH_DIFFERENCE,
+)
 SUM_WIDTHS = {Feature.SHORT_SUM: 3, Feature.MEDIUM_SUM: 12, Feature.LONG_SUM: 48}
 WAVES = (Feature.SLOW_SINE, Feature.SLOW_COSINE, Feature.FAST_SINE, Feature.FAST_COSINE)
 # How much further back than its lag a feature reaches.
@@ -83,7 +88,8 @@ class Forms:
 def list_forms(max_lag: int, *, mixing: bool, angles: bool, smooth: bool, rescaled: bool) -> Forms:
     """Half of the prior goes to the level, a quarter to the innovation, the rest to other families.
 
-    Phase differences and, for `smooth` series, differences in time count as much again. Of mixed
+    Phase differences and, for `smooth` series, differences in time count as much again. Series
+    that were `rescaled` may still act on their recorded scale, as prey and spikes do. Of mixed
     sensors, only linear terms of the past can be told from the mixture.
     """
     every, last = range(max_lag + 1), range(1, 2)
@@ -98,8 +104,8 @@ def list_forms(max_lag: int, *, mixing: bool, angles: bool, smooth: bool, rescal
         families += [(1 / len(others), family) for family in others]
     if smooth and not mixing:
         families += [(3.0, dict.fromkeys(DIFFERENCES, last))]
-    if rescaled and TUNING.x.get("rec", 1):
-        families += [(TUNING.x.get("rec", 1.0), {Feature.RECORDED: range(4)})]
+    if rescaled:
+        families += [(1.0, {Feature.RECORDED: range(4)})]
     if angles:
         families += [(3.0, {Feature.PHASE_SINE: last}), (1.0, {Feature.PHASE_COSINE: last})]
     rows = []
