@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mirlink.inference.api import Problem, solve
 from mirlink.inference.result import Network
 from mirlink.inference.storage import MATRICES
-from mirlink.information.series import UnusableSeriesError, Values
+from mirlink.information.series import Values
 
 # What a pair's columns hold if one of its series is left out; the other numbers are 0.
 _UNTESTED = {"direction": "none", "reason": "not tested: a series is missing here"}
@@ -54,7 +54,7 @@ def solve_part(part: Problem, fewest_samples: int | NDArray[np.float64] = 2) -> 
     varies = np.fmax.reduce(values) > np.fmin.reduce(values)
     usable = varies & (np.isfinite(values).sum(axis=0) >= fewest_samples)
     if usable.all():
-        return _solve(part)
+        return solve(part)
     nodes = np.flatnonzero(usable)
     if len(nodes) < 2:
         return untested(part, "Fewer than two series vary here.")
@@ -64,16 +64,7 @@ def solve_part(part: Problem, fewest_samples: int | NDArray[np.float64] = 2) -> 
         names=[part.names[node] for node in nodes],
         candidates=None if part.candidates is None else part.candidates[np.ix_(nodes, nodes)],
     )
-    return _spread(_solve(fewer), nodes, untested(part))
-
-
-def _solve(part: Problem) -> Network:
-    try:
-        return solve(part)
-    except ValueError as error:
-        if part.method.too_short(part.trials, part.options):
-            raise UnusableSeriesError(str(error)) from error
-        raise
+    return _spread(solve(fewer), nodes, untested(part))
 
 
 def untested(problem: Problem, *reasons: str) -> Network:

@@ -73,9 +73,6 @@ class Method:
         What a link does and does not say, from the network's `settings`.
     level : callable
         The threshold of the test in a few words, from the network's `settings`.
-    too_short : callable
-        From the trials and the options, whether it refuses them with a plain `ValueError`. Needless
-        if it raises `UnusableSeriesError`. Only such refusals cost one window, and not all.
     threaded : bool
         Whether more threads make it faster.
     unbroken : bool
@@ -100,7 +97,6 @@ class Method:
     copies: int = 40
     meaning: Callable[[Mapping[str, Any]], str]
     level: Callable[[Mapping[str, Any]], str] = "FDR {fdr:g}".format_map
-    too_short: Callable[[list[Any], Mapping[str, Any]], bool] = lambda trials, options: False
     threaded: bool = False
     unbroken: bool = False
     detrends: bool = False

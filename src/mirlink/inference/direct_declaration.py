@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any, Literal, get_args
 
-import numpy as np
-
 from mirlink.inference.declaration import Method, Option
 from mirlink.inference.options import CANDIDATES, COVARIATES, DEFAULT_FDR, FDR, MAX_LAG
 
@@ -35,15 +33,6 @@ def _meaning(settings: Mapping[str, Any]) -> str:
     )
 
 
-def _too_short(trials: list[Any], options: Mapping[str, Any]) -> bool:
-    """What `direct.series.screening` refuses."""
-    values = np.vstack(trials)
-    usable = (np.isfinite(values).sum(axis=0) >= 20) & (
-        np.fmax.reduce(values) > np.fmin.reduce(values)
-    )
-    return bool(usable.sum() < 2 or (options["max_lag"] or 0) >= max(map(len, trials)))
-
-
 DIRECT = Method(
     name="direct",
     title="the direct method",
@@ -54,7 +43,6 @@ DIRECT = Method(
     defaults={"fdr": DEFAULT_FDR, "max_lag": None},
     seconds=lambda nodes, samples, _: nodes * (0.005 + samples * (2e-6 + 1e-8 * nodes)),
     meaning=_meaning,
-    too_short=_too_short,
     threaded=True,
     detrends=True,
     resampler="resample",

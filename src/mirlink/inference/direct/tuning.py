@@ -27,8 +27,6 @@ class Tuning:
         The most lags in a series' own autoregression.
     rows_per_coefficient : int
         The rows that each own lag needs. A curve's coefficients need a third as many.
-    rows_kept : float
-        The share of the rows that own lags must leave, where gaps and trials cost some.
     curve_penalty : float
         The multiple of BIC's penalty on a curved own forecast, which can absorb the sources.
     curve_gain : float
@@ -45,8 +43,6 @@ class Tuning:
         The largest share by which coincidences count as fewer than expected.
     decoy_chance : float
         Times the logarithm of the number of shifts, the χ² that a decoy may reach by chance.
-    model_error : float
-        The share of what the other sources explain that is added to the noise.
     effect_size : float
         The smallest g in Zellner's prior: about the χ² that a weak link is expected to give.
     prior_links : float
@@ -74,7 +70,6 @@ class Tuning:
     jump_window: int = 32
     own_order: int = 30
     rows_per_coefficient: int = 30
-    rows_kept: float = 0.85
     curve_penalty: float = 4.0
     curve_gain: float = 0.1
     lag_decay: float = 1.5
@@ -83,7 +78,6 @@ class Tuning:
     test_margin: float = 6.0
     deepest_deficit: float = 0.5
     decoy_chance: float = 1.5
-    model_error: float = 0.1
     effect_size: float = 16.0
     prior_links: float = 2.0
     prior_forms: float = 6.0

@@ -62,7 +62,6 @@ class Regression:
         self.past = StepwiseFit(
             self.columns.gram, np.zeros(len(free), bool), self.columns.floor, free_rows
         )
-        self.own_error = self.past.error
         # Among many nodes, any one is less likely to be a source.
         rarity = 2 * np.log(max(data.nodes / TUNING.shortlist, 1))
         penalties = np.full(len(free), np.inf)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Layout, Mask, filled, standardise
+from mirlink.inference.direct.panel import Floats, Layout, Mask, filled, standardise, thinned
 from mirlink.inference.direct.series.mixing import unmix
 from mirlink.inference.direct.series.own_past import OwnModel, forecast_from_own_past
 from mirlink.inference.direct.series.scale import fan, is_skewed, stabilised, unskewed
@@ -46,9 +46,7 @@ class Cleaned:
     rescaled: Mask
 
 
-def clean_series(
-    values: Floats, layout: Layout, keep: Collection[str], threads: int
-) -> Cleaned:
+def clean_series(values: Floats, layout: Layout, keep: Collection[str], threads: int) -> Cleaned:
     """Of standardised series × rows."""
     if "skew" in keep:
         return _clean(values, np.zeros(len(values), dtype=bool), layout, keep, threads)
@@ -58,8 +56,10 @@ def clean_series(
         values[skewed] = thread_map(unskewed, values[skewed], threads)
     plain = _clean(values, skewed, layout, keep, threads)
 
-    fans = [fan(f.errors, v - f.spread * f.errors) for f, v in zip(plain.forecasts, values)]
-    if skewed.any() or abs(direction := float(np.median(fans))) < _WORTH_A_TRY:
+    if skewed.any():
+        return plain
+    direction = np.median([_fan(*pair) for pair in zip(plain.forecasts, values, strict=True)])
+    if abs(direction) < _WORTH_A_TRY:
         return plain
     logs, slopes = zip(*(stabilised(v, np.sign(direction)) for v in values), strict=True)
     rescaled = _clean(np.array(logs), ~skewed, layout, keep, threads)
@@ -83,6 +83,11 @@ def _forecast(series: Floats, *, curves: bool = True) -> Forecast:
     known, scaled = filled(series), filled(level)
     spread = float(known @ scaled / max(scaled @ scaled, 1))
     return Forecast(level, *forecast_from_own_past(level, curves=curves), spread)
+
+
+def _fan(forecast: Forecast, whole: Floats) -> float:
+    errors = thinned(forecast.errors)
+    return fan(errors, thinned(whole) - forecast.spread * errors)
 
 
 def _skewed(values: Floats, layout: Layout, keep: Collection[str], threads: int) -> Mask:

@@ -195,12 +195,10 @@ def _unbroken_history(series: Floats) -> Indices:
 
 
 def _order_ceiling(history: Indices, max_order: int) -> int:
-    """The highest order that leaves enough rows, and most of those that one lag leaves."""
+    """The highest order that leaves enough rows, where gaps and trials cost some."""
     rows = np.cumsum(np.bincount(np.minimum(history[history >= 0], max_order))[::-1])[::-1]
     orders = np.arange(len(rows))
-    enough = rows >= np.maximum(
-        TUNING.rows_per_coefficient * (orders - 1), TUNING.rows_kept * rows[:2].min()
-    )
+    enough = rows >= TUNING.rows_per_coefficient * (orders - 1)
     return int(orders[enough & (rows >= 0.15 * rows[0])].max())
 
 

@@ -40,7 +40,7 @@ def unskewed(series: Floats) -> Floats:
 
 def fan(errors: Floats, expected: Floats) -> float:
     """The correlation of the errors' size with the expected level."""
-    sizes, levels = (filled(standardise(thinned(v))) for v in (np.abs(errors), expected))
+    sizes, levels = (filled(standardise(v)) for v in (np.abs(errors), expected))
     return float(sizes @ levels / max(np.count_nonzero(levels), 1))
 
 

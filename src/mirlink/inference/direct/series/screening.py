@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from mirlink.inference.direct.panel import Floats, standardise
 from mirlink.inference.direct.tuning import TUNING
+from mirlink.information.series import UnusableSeriesError
 
 MIN_SAMPLES = 20
 SAME = 1e-9  # in standard deviations
@@ -29,7 +30,7 @@ def settle_max_lag(max_lag: int | None, trials: Sequence[Floats]) -> int:
     if max_lag is None:
         return max(1, min(TUNING.max_lag, max(longest // 5, TUNING.brief), longest - 1))
     if max_lag >= longest:
-        raise ValueError(
+        raise UnusableSeriesError(
             f"max_lag must be below the {longest} samples of the longest trial; got {max_lag}"
         )
     return int(max_lag)
@@ -47,7 +48,7 @@ def screen(
         fingerprints[column] = abs(np.nansum(series * probe)) / len(probe)
     usable = np.flatnonzero(counts >= MIN_SAMPLES)
     if len(usable) < 2:
-        raise ValueError(
+        raise UnusableSeriesError(
             f"too few samples: the direct method needs at least {MIN_SAMPLES} in each of two "
             f"series, but the second longest has {np.sort(counts)[-2]}"
         )

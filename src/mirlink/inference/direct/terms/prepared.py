@@ -110,7 +110,9 @@ def prepare_series(
     forecasts, removals, rescaled = cleaned.forecasts, cleaned.removals, cleaned.rescaled
     own = [forecast.model for forecast in forecasts]
     smooth = any(model.error < _SMOOTH for model in own)
-    forms = list_forms(max_lag, mixing=mixing, angles=angles, smooth=smooth, rescaled=bool(rescaled.any()))
+    forms = list_forms(
+        max_lag, mixing=mixing, angles=angles, smooth=smooth, rescaled=bool(rescaled.any())
+    )
     design = Design(len(values), layout, forms, phases)
     weights = np.zeros((len(values), design.rows), dtype=np.float32)
 
