@@ -7,7 +7,7 @@ from direct_motifs import delay, noise
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mirlink.inference.direct.panel import Layout, tapered_sum
+from mirlink.inference.direct.panel import Layout, tapered_sums
 from mirlink.inference.direct.terms.design import Design
 from mirlink.inference.direct.terms.forms import DIFFERENCES, SUM_WIDTHS, Feature, Term, list_forms
 from mirlink.inference.direct.tuning import TUNING
@@ -21,10 +21,10 @@ def loaded(lengths, max_lag, seed=0, angles=False):
     trials = [noise(NODES, length, seed + k).T for k, length in enumerate(lengths)]
     trials[0][seed % lengths[0]] = np.nan
     values = layout.spread(trials)
-    forms = list_forms(max_lag, mixing=False, angles=angles, smooth=True)
+    forms = list_forms(max_lag, mixing=False, angles=angles, smooth=True, rescaled=True)
     design = Design(NODES, layout, forms, 2 * values if angles else None)
     for node, level in enumerate(values):
-        design.load(node, level, 0.5 * np.roll(level, 1))
+        design.load(node, level, 0.5 * np.roll(level, 1), np.exp(level))
     return design, values
 
 
@@ -36,7 +36,7 @@ def standard(series):
 def test_the_tapered_sum_is_a_convolution(samples, width, seed):
     series = noise(1, samples, seed)[0]
     expected = np.convolve(series, 1 - np.arange(width) / width)[:samples]
-    np.testing.assert_allclose(tapered_sum(series, width), expected, atol=1e-9)
+    np.testing.assert_allclose(tapered_sums(series, [3, width])[1], expected, atol=1e-9)
 
 
 @given(lengths=st.lists(st.integers(1, 9), min_size=1, max_size=5), margin=st.integers(1, 4))
@@ -57,6 +57,7 @@ def test_each_term_is_its_feature_at_its_lag():
         Feature.INNOVATION: innovation,
         Feature.FORECAST: 0.5 * level,
         Feature.SQUARE: level**2,
+        Feature.RECORDED: np.exp(level),
         Feature.SLOW_SINE: np.sin(1.5 * level),
         Feature.SLOW_COSINE: np.cos(1.5 * level),
         Feature.FAST_SINE: np.sin(3 * level),
@@ -114,9 +115,13 @@ def test_phase_terms_are_waves_of_the_last_difference(feature, wave):
         assert scores[target, source] == pytest.approx(expected, rel=0.01)
 
 
-@given(max_lag=st.integers(1, 80), mixing=st.booleans(), angles=st.booleans())
-def test_the_forms_prior_is_a_distribution_within_max_lag(max_lag, mixing, angles):
-    forms = list_forms(max_lag, mixing=mixing, angles=angles and not mixing, smooth=True)
+@given(
+    max_lag=st.integers(1, 80), mixing=st.booleans(), angles=st.booleans(), rescaled=st.booleans()
+)
+def test_the_forms_prior_is_a_distribution_within_max_lag(max_lag, mixing, angles, rescaled):
+    forms = list_forms(
+        max_lag, mixing=mixing, angles=angles and not mixing, smooth=True, rescaled=rescaled
+    )
     assert forms.prior[~forms.instant].sum() == pytest.approx(1)
     assert forms.prior[forms.instant].sum() == pytest.approx(0 if mixing else 1)
     assert forms.lag.max() == max_lag

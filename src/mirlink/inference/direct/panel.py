@@ -1,6 +1,6 @@
 """The trials end to end, each behind a margin of missing samples that no lag can cross."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,7 +68,9 @@ def thinned(values: Floats) -> Floats:
 
 def filled(values: Floats) -> Floats:
     """With zeros in the gaps."""
-    return np.where(np.isnan(values), 0, values)
+    copy = values.copy()
+    copy[np.isnan(values)] = 0
+    return copy
 
 
 def delayed(series: NDArray[Any], lag: int) -> NDArray[Any]:
@@ -77,8 +79,8 @@ def delayed(series: NDArray[Any], lag: int) -> NDArray[Any]:
     return moved
 
 
-def tapered_sum(series: Floats, width: int) -> Floats:
-    """The sum of the latest `width` values, with weights that fall in a line from 1 to 0."""
+def tapered_sums(series: Floats, widths: Iterable[int]) -> list[Floats]:
+    """For each width, the sum of so many latest values, with weights that fall from 1 to 0."""
     total = np.cumsum(series)
     double = delayed(np.cumsum(total), 1)
-    return total - (double - delayed(double, width)) / width
+    return [total - (double - delayed(double, width)) / width for width in widths]

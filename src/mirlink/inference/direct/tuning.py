@@ -9,8 +9,6 @@ class Tuning:
 
     Attributes
     ----------
-    max_lag : int
-        The longest delay that is tried if the user names none and the trials are long enough.
     brief : int
         In samples: the memory of the volatility, the longest artefact, the last lag of a square.
     skewness : float
@@ -27,6 +25,8 @@ class Tuning:
         The most lags in a series' own autoregression.
     rows_per_coefficient : int
         The rows that each own lag needs. A curve's coefficients need a third as many.
+    rows_kept : float
+        The share of the rows that own lags must leave, where gaps and trials cost some.
     curve_penalty : float
         The multiple of BIC's penalty on a curved own forecast, which can absorb the sources.
     curve_gain : float
@@ -43,6 +43,8 @@ class Tuning:
         The largest share by which coincidences count as fewer than expected.
     decoy_chance : float
         Times the logarithm of the number of shifts, the χ² that a decoy may reach by chance.
+    model_error : float
+        The share of what the other sources explain that is added to the noise.
     effect_size : float
         The smallest g in Zellner's prior: about the χ² that a weak link is expected to give.
     prior_links : float
@@ -51,17 +53,14 @@ class Tuning:
         The same for the weights of the forms and of the sizes of effects.
     minor_direction : float
         The least share of its stronger way at which a link is mutual.
-    steady_change : float
-        The factor within which conditioning may change a link's share without suspicion.
-    shadow : float
-        How many times stronger another path must be to put a link in its shadow.
+    clear_ratio : float
+        The factor from which a path is clearly stronger than a link, or its share clearly changed.
     leak_tolerance : float
-        The log of how faint a link may be among its neighbours, times the suspect pairs per node.
+        The log of how faint a link may be among its neighbours, times the model's leakiness.
     shadowed_log_odds : float
         The evidence that a pair needs in the shadow of a path.
     """
 
-    max_lag: int = 50
     brief: int = 10
     skewness: float = 1.5
     outlier: float = 5.0
@@ -70,6 +69,7 @@ class Tuning:
     jump_window: int = 32
     own_order: int = 30
     rows_per_coefficient: int = 30
+    rows_kept: float = 0.85
     curve_penalty: float = 4.0
     curve_gain: float = 0.1
     lag_decay: float = 1.5
@@ -78,13 +78,13 @@ class Tuning:
     test_margin: float = 6.0
     deepest_deficit: float = 0.5
     decoy_chance: float = 1.5
+    model_error: float = 0.1
     effect_size: float = 16.0
     prior_links: float = 2.0
     prior_forms: float = 6.0
     minor_direction: float = 0.2
-    steady_change: float = 3.3
-    shadow: float = 2.2
-    leak_tolerance: float = 3.3
+    clear_ratio: float = 2.7
+    leak_tolerance: float = 3.5
     shadowed_log_odds: float = 5.0
 
 

@@ -26,12 +26,16 @@ from mirlink.inference.direct.tuning import TUNING
 class PairEvidence:
     """The regressions' results, by pair. `alone` is its share without any other series."""
 
-    nodes: int
+    smooth: Mask
     groups: list[Tests]
     untested: Floats
     possible: Mask
     shares: Floats
     alone: Floats
+
+    @property
+    def nodes(self) -> int:
+        return len(self.smooth)
 
     def scaled(self, factors: Singles) -> "PairEvidence":
         """With each way's χ² multiplied."""
@@ -92,7 +96,7 @@ def pair_evidence(fitted: Fitted, candidates: Mask) -> PairEvidence:
     rows = np.maximum(np.minimum(fitted.rows[first], fitted.rows[second]), 1)
     alone = np.maximum(by_way(fitted.marginal, fitted.marginal)[2], 1) / rows
     shares = by_way(*fitted.shares) * tested
-    return PairEvidence(nodes, groups, untested, possible, shares, alone)
+    return PairEvidence(fitted.smooth, groups, untested, possible, shares, alone)
 
 
 def decide(evidence: PairEvidence, fdr: float) -> Decision:
@@ -108,7 +112,9 @@ def decide(evidence: PairEvidence, fdr: float) -> Decision:
 
     present = (posterior.way_odds > 0) | (posterior.way_odds == posterior.way_odds.max(axis=0))
     shares = evidence.shares * present
-    leaking = leaks(significant, shares.sum(axis=0), evidence.alone, posterior.odds, evidence.nodes)
+    leaking = leaks(
+        significant, shares.sum(axis=0), evidence.alone, posterior.odds, evidence.smooth
+    )
     linked = significant & ~leaking
     # Measurement noise lets any effect predict its cause a little.
     lagged = present[:2] & (shares[:2] >= TUNING.minor_direction * shares[1::-1])

@@ -8,29 +8,30 @@ from mirlink.inference.direct.tuning import TUNING
 _ODDS_OFFSET = 4  # nats, which make the log odds of a significant pair about half its χ²
 
 
-def leaks(significant: Mask, shares: Floats, alone: Floats, odds: Floats, nodes: int) -> Mask:
+def leaks(significant: Mask, shares: Floats, alone: Floats, odds: Floats, smooth: Mask) -> Mask:
     """Which significant pairs are leaks.
 
     A link explains about the same share `alone` as given the other series. A leak is the remnant of
     a larger share, or appears only beside the others, and it runs beside a stronger path. How many
     pairs look like that shows how much the model leaks, and so how faint a link may be among its
-    neighbours. Where it does not leak, any link that is beyond doubt stays.
+    neighbours. A `smooth` node counts as such a pair, since it has hardly any noise to hide the
+    model's error. Where nothing leaks, any link that is beyond doubt stays.
     """
-    links = np.flatnonzero(significant)
+    links, nodes, clear = np.flatnonzero(significant), len(smooth), TUNING.clear_ratio
     first, second = (ends[links] for ends in np.triu_indices(nodes, 1))
     shares, alone, odds = shares[links] + 1e-12, alone[links], odds[links]
     strengths = np.zeros(len(significant))
     own = strengths[links] = np.sqrt(shares * (odds + _ODDS_OFFSET))
     path = strongest_paths(strengths, nodes)[links]
-    shadowed = path > TUNING.shadow * own
+    shadowed = path > clear * own
     # Removing the other sources' noise raises a true link's share too, so a rise counts for less.
-    changed = np.maximum(alone / shares, np.cbrt(shares / alone)) > TUNING.steady_change
-    leakiness = np.count_nonzero(shadowed & changed) / nodes
+    changed = np.maximum(alone / shares, np.sqrt(shares / alone)) > clear
+    leakiness = (np.count_nonzero(shadowed & changed) + np.count_nonzero(smooth)) / nodes
 
     strongest = np.zeros(nodes)
     np.maximum.at(strongest, np.append(first, second), np.tile(own, 2))
     faintness = path / own * np.maximum(strongest[first], strongest[second]) / own
-    faint = (faintness > TUNING.shadow) & (np.log(faintness) * leakiness > TUNING.leak_tolerance)
+    faint = (faintness > clear) & (np.log(faintness) * leakiness > TUNING.leak_tolerance)
     leaking = np.zeros_like(significant)
     leaking[links] = faint | (shadowed & (odds < TUNING.shadowed_log_odds))
     return leaking

@@ -57,6 +57,9 @@ def find_evidence(regression: Regression) -> tuple[Floats, Findings]:
     residuals, effects, decoys = _vectors(regression, compared, times, which, leading)
 
     inflations = variance_inflation(residuals, effects, regression.rows, past.rows, decoys)
+    # Where the other sources explain nearly all, much of the rest is the model's error, not noise.
+    explained = np.maximum(regression.own_error / compared.errors[times, times, which] - 1, 0)
+    inflations *= 1 + TUNING.model_error * explained
     more_skewed = np.maximum(skewing[tests] / skewing[times, which, leading][:, None], 1)
 
     # From here on, arrays are fits × tests × columns.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Mask, Singles, delayed, tapered_sum
+from mirlink.inference.direct.panel import Floats, Mask, Singles, delayed, tapered_sums
 from mirlink.inference.direct.terms.design import Design
 from mirlink.inference.direct.terms.forms import Feature
 from mirlink.inference.direct.tuning import TUNING
@@ -86,11 +86,12 @@ def slow_mean(design: Design, nodes: int) -> SlowMean:
     total = (signs @ design.feature(Feature.INNOVATION, 0)[:nodes]).astype(float)
     widths = [width for width in _SLOW_WIDTHS if width * TUNING.brief < design.rows]
 
-    def before(series: Floats, width: int) -> Singles:
-        return delayed(tapered_sum(series, width) / np.sqrt(nodes * width), 1).astype(np.float32)
+    def before(series: Floats, spans: list[int]) -> list[Singles]:
+        sums = zip(tapered_sums(series, spans), spans, strict=True)
+        return [delayed(part / np.sqrt(nodes * span), 1).astype(np.float32) for part, span in sums]
 
-    ahead = [before(total[::-1], width)[::-1].copy() for width in widths[:1]]
-    return SlowMean([before(total, width) for width in widths], ahead)
+    ahead = [part[::-1].copy() for part in before(total[::-1], widths[:1])]
+    return SlowMean(before(total, widths), ahead)
 
 
 def find_factors(residuals: Singles, rows: Floats, neighbours: Mask) -> Factors | None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from mirlink.inference.direct.panel import Floats, Singles
+from mirlink.inference.direct.series.screening import DEFAULT_MAX_LAG
 from mirlink.inference.direct.tuning import TUNING
 
 _SEGMENT, _MOST_SEGMENTS = 2**12, 16  # of the Fourier transforms
@@ -107,7 +108,8 @@ def _compare_spectra(
         sums[3] += 4 * concentration / padded**2
         sums[4] += 2 * power[:, :_LOWEST].sum(axis=1) / padded
         sums[5] += np.vecdot(v, v)
-        cross += product
+        if shifted:
+            cross += product
         rows += filled
     # The segments may be a sample of the rows, and then hold a share of each unit length.
     taken, held = len(starts) / segments, np.maximum(sums[5], 1e-12)
@@ -117,7 +119,7 @@ def _compare_spectra(
     low = np.maximum(sums[4] / held - 2 * _LOWEST / size, 0) / segments
     decoy = np.zeros(tests)
     if shifted:
-        near = min(padded // 8, 2 * TUNING.max_lag)
+        near = min(padded // 8, 2 * DEFAULT_MAX_LAG)
         peak = np.abs(irfft(cross, padded)[:, near : padded - near]).max(axis=1) ** 2
         chance = TUNING.decoy_chance * np.log(padded) / rows
         decoy = np.sqrt(np.maximum(peak / (held * taken) - chance, 0))

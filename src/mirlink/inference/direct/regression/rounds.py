@@ -42,6 +42,7 @@ class Fitted:
 
     forms: Forms
     rows: Floats
+    smooth: Mask
     statistics: Singles
     tested: Mask
     shares: Floats
@@ -99,6 +100,7 @@ def fit_targets(
     return Fitted(
         forms=forms,
         rows=data.rows,
+        smooth=data.smooth[:nodes],
         statistics=statistics,
         tested=~np.isnan(excess),
         shares=shares,

@@ -60,20 +60,20 @@ class StepwiseFit:
         A column with an infinite penalty is left as it is. `coskews` are each column's skewness
         times the response's, where that matters.
         """
-        free, skewed = np.isfinite(penalties), coskews.any()
-        count = np.count_nonzero(self.chosen & free)
+        inside, skewed = self.chosen & np.isfinite(penalties), coskews.any()
+        count = np.count_nonzero(inside)
         spare = self.freedom + count
         most = min(2 * TUNING.shortlist, spare / 4)
         pivots, crosses = self.matrix.diagonal(), self.matrix[-1]
+        costs = np.where(inside, -penalties, penalties)
         for _ in range(6 * TUNING.shortlist if most >= 1 else 0):
             # The pivot of a chosen column is negative, so one formula serves both moves.
-            inside = self.chosen & free
             usable = inside | (pivots > self.floor)
-            explained = crosses**2 / np.where(usable, pivots * self.error, np.inf)
-            gains = np.log1p(-np.minimum(explained, 1 - 1e-12)) * (count - spare - inside)
+            changes = crosses * crosses / np.where(usable, pivots * -self.error, np.inf)
+            gains = np.log1p(np.maximum(changes, 1e-12 - 1)) * (count - spare - inside)
             if skewed:
-                gains /= skew_inflation(np.copysign(np.sqrt(np.abs(explained)), crosses) * coskews)
-            gains -= np.where(inside, -penalties, penalties)
+                gains /= skew_inflation(np.copysign(np.sqrt(np.abs(changes)), crosses) * coskews)
+            gains -= costs
             best = int(np.where(inside, gains, -np.inf).argmax())
             if not (inside[best] and gains[best] > 0):
                 best = int(gains.argmax())
@@ -81,6 +81,7 @@ class StepwiseFit:
                     break
             count += -1 if inside[best] else 1
             self.toggle(best)
+            inside[best], costs[best] = not inside[best], -costs[best]
 
 
 class Omissions:

@@ -6,6 +6,8 @@ series' past predicts: an innovation still holds what the source's parents put i
 seem to grow with the links upstream of it.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from mirlink.inference.direct.panel import Floats, Singles
@@ -24,6 +26,8 @@ class SourceNoise:
         rows = np.count_nonzero(residuals, axis=1)
         scale = np.sqrt(rows / np.maximum(np.vecdot(residuals, residuals), 1e-20)).astype("f4")
         self._values = np.pad(residuals * scale[:, None], ((0, 0), (STRENGTH_LAGS, 0)))
+        self._squares = self._values**2
+        self._past_squares = reduce(np.add, (_at_lag(self._squares, k) for k in self._lags[0]))
 
     def strengths(
         self, residuals: Singles, weights: Singles, tested: Floats, threads: int
@@ -35,24 +39,27 @@ class SourceNoise:
         vectors = residuals * weights
         squares = vectors**2
 
-        def excess(job: tuple[int, int]) -> Floats:
+        def explained(job: tuple[int, int]) -> Floats:
             fit, lag = job
-            noise = self._stretch(lag, lag)
-            return (vectors[fit] @ noise.T) ** 2 - squares[fit] @ (noise**2).T
+            return (vectors[fit] @ _at_lag(self._values, lag).T) ** 2
 
-        total = sum(thread_map(excess, [(0, lag) for lag in self._lags[0]], threads))
+        total = sum(thread_map(explained, [(0, lag) for lag in self._lags[0]], threads))
+        total -= squares[0] @ self._past_squares.T
         total = np.where(np.isnan(tested[0]), total, tested[0])
         if self._lags[1]:
-            alone, given = thread_map(excess, [(0, 0), (1, 0)], threads)
+            by_chance = squares @ _at_lag(self._squares, 0).T
+            alone, given = thread_map(explained, [(0, 0), (1, 0)], threads) - by_chance
             total += np.where(np.isnan(tested[1]), given, np.minimum(tested[1], alone))
         ratios = total / np.maximum(np.count_nonzero(weights, axis=1), 1)[:, None]
         return np.sign(ratios) * np.log1p(np.abs(ratios)) / 2
 
     def excess_score(self, vector: Singles, time: int, source: int) -> float:
         """Σ(z² − 1) of a weighted residual against a source's past (time 0) or its present (1)."""
-        recent = self._stretch(self._lags[time][-1], self._lags[time][0])[source]
-        scores = np.correlate(recent, vector)
-        return float(scores @ scores - np.correlate(recent**2, vector**2).sum())
+        lags, values = self._lags[time], self._values[source]
+        scores = np.correlate(values[STRENGTH_LAGS - lags[-1] : len(values) - lags[0]], vector)
+        squares = _at_lag(self._squares, 0) if time else self._past_squares
+        return float(scores @ scores - squares[source] @ vector**2)
 
-    def _stretch(self, longest: int, shortest: int) -> Singles:
-        return self._values[:, STRENGTH_LAGS - longest : self._values.shape[1] - shortest]
+
+def _at_lag(padded: Singles, lag: int) -> Singles:
+    return padded[:, STRENGTH_LAGS - lag : padded.shape[1] - lag]

@@ -48,7 +48,8 @@ class Regression:
         innovation = design.feature(Feature.INNOVATION, 0)[target]
         fixed = _fixed_columns(data, target)
         free = [*common_past, *common_now, *of_terms, innovation]
-        self.columns = Columns(fixed, free, weights, np.float64 if data.smooth else np.float32)
+        precision = np.float64 if data.smooth.any() else np.float32
+        self.columns = Columns(fixed, free, weights, precision)
 
         # Chance coincidences of rare events would otherwise crowd out the true terms.
         self.coskews, own_skew = np.zeros(len(free)), skewness(innovation * weights)
@@ -62,6 +63,7 @@ class Regression:
         self.past = StepwiseFit(
             self.columns.gram, np.zeros(len(free), bool), self.columns.floor, free_rows
         )
+        self.own_error = self.past.error
         # Among many nodes, any one is less likely to be a source.
         rarity = 2 * np.log(max(data.nodes / TUNING.shortlist, 1))
         penalties = np.full(len(free), np.inf)

@@ -81,7 +81,7 @@ def clean_mixtures(
 def _forecast(series: Floats, *, curves: bool = True) -> Forecast:
     level = standardise(series)
     known, scaled = filled(series), filled(level)
-    spread = float(known @ scaled / max(scaled @ scaled, 1))
+    spread = float(known @ scaled / max(float(scaled @ scaled), 1))
     return Forecast(level, *forecast_from_own_past(level, curves=curves), spread)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Mask, delayed, filled, tapered_sum, thinned
+from mirlink.inference.direct.panel import Floats, Mask, delayed, filled, tapered_sums, thinned
 from mirlink.inference.direct.tuning import TUNING
 
 _WILD_VALUES = 6
@@ -27,7 +27,7 @@ def row_weights(recorded: Floats, innovation: Floats) -> Floats:
         return present.astype(float)
     excess = np.where(present, size / usual - 1, 0)
     width = TUNING.brief
-    recent = delayed(tapered_sum(excess, width), 1) / ((width + 1) / 2)
+    recent = delayed(tapered_sums(excess, [width])[0], 1) / ((width + 1) / 2)
     slope = np.clip(excess @ recent / (recent @ recent + 1e-12), 0, 1 - 1 / width)
     scale = 1 + slope * recent
     # In spike trains, sparse counts and held readings, the rare changes are the signal.

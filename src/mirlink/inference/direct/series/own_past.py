@@ -68,23 +68,27 @@ def forecast_from_own_past(series: Floats, *, curves: bool = True) -> tuple[Floa
     return forecast, OwnModel(depth, True, error, saturated)
 
 
-def forecast_gain(before: Floats, after: Floats) -> float:
-    """Twice the log-likelihood ratio of short autoregressions of two versions of a series."""
-    history = _unbroken_history(before)
-    if history.max() < 0:
-        return 0.0
-    order = _order_ceiling(history, _FEW_LAGS)
-    rows = history[order:] >= order
-    errors = []
-    for series in (before, after):
-        lags = sliding_window_view(filled(series), len(rows))
+class ShortForecasts:
+    """Short autoregressions of a series, and of any version of it that has the same gaps."""
+
+    def __init__(self, series: Floats) -> None:
+        history = _unbroken_history(series)
+        self._order = _order_ceiling(history, _FEW_LAGS) if history.max() >= 0 else 0
+        self._lacking = np.flatnonzero(history[self._order :] < self._order)
+        self._rows = len(series) - self._order - len(self._lacking)
+
+    def deviance(self, series: Floats) -> float:
+        """Minus twice the log-likelihood, up to a constant."""
+        if not self._rows:
+            return 0.0
+        lags = sliding_window_view(filled(series), len(series) - self._order)
         # Sums over all rows, less those over the few that lack a lag, spare a copy of each lag.
-        lacking = lags[:, ~rows]
+        lacking = lags[:, self._lacking]
         gram = np.vecdot(lags[:, None], lags) - lacking @ lacking.T
         sums = lags.sum(axis=1) - lacking.sum(axis=1)
-        gram = (gram - np.outer(sums, sums) / rows.sum()) / rows.sum()
-        errors.append(np.linalg.cholesky(gram + 1e-11 * np.eye(order + 1))[-1, -1])
-    return float(2 * rows.sum() * np.log(errors[0] / errors[1]))
+        gram = (gram - np.outer(sums, sums) / self._rows) / self._rows
+        error = np.linalg.cholesky(gram + 1e-11 * np.eye(len(gram)))[-1, -1]
+        return float(2 * self._rows * np.log(error))
 
 
 class _Fit:
@@ -181,8 +185,9 @@ def _spline_basis(ordered: Floats, count: int) -> Basis:
 def _choose_order(sample: Floats) -> int:
     """The linear order of least BIC. One Cholesky factor holds the errors of all orders."""
     size, rows = sample.shape
-    sample -= sample.mean(axis=1, keepdims=True)
-    gram = np.roll(sample @ sample.T, (-1, -1), (0, 1)) / rows + 1e-11 * np.eye(size)
+    means = sample @ np.full(rows, 1 / rows)
+    covariance = sample @ sample.T / rows - np.outer(means, means)
+    gram = np.roll(covariance, (-1, -1), (0, 1)) + 1e-11 * np.eye(size)
     errors = np.cumsum(np.linalg.cholesky(gram)[-1, ::-1] ** 2)[::-1]
     errors = np.maximum(errors, _ENOUGH_ACCURACY)
     return int(np.argmin(rows * np.log(errors) + np.arange(size) * np.log(rows)))
@@ -195,10 +200,12 @@ def _unbroken_history(series: Floats) -> Indices:
 
 
 def _order_ceiling(history: Indices, max_order: int) -> int:
-    """The highest order that leaves enough rows, where gaps and trials cost some."""
+    """The highest order that leaves enough rows, and most of those that one lag leaves."""
     rows = np.cumsum(np.bincount(np.minimum(history[history >= 0], max_order))[::-1])[::-1]
     orders = np.arange(len(rows))
-    enough = rows >= TUNING.rows_per_coefficient * (orders - 1)
+    enough = rows >= np.maximum(
+        TUNING.rows_per_coefficient * (orders - 1), TUNING.rows_kept * rows[:2].min()
+    )
     return int(orders[enough & (rows >= 0.15 * rows[0])].max())
 
 
@@ -217,4 +224,5 @@ def _golden_steps(count: int) -> Floats:
 
 def _lagged(series: Floats, rows: Indices, order: int) -> Floats:
     """The value in each of these rows, and then its lags."""
-    return sliding_window_view(series, order + 1)[:, ::-1][rows - order].T
+    oldest = rows - order
+    return np.array([series[order - lag :].take(oldest) for lag in range(order + 1)])

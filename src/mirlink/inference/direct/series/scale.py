@@ -34,14 +34,14 @@ def unskewed(series: Floats) -> Floats:
         steps = np.mean((later - earlier) ** 2)
         return float(steps * (1 + abs(skewness(later)) / np.sqrt(len(later))))
 
-    offset = min(np.quantile(pairs[pairs > 0], _OFFSETS), key=roughness)
+    offset = min(np.quantile(pairs[pairs > 0], _OFFSETS).tolist(), key=roughness)
     return standardise(sign * np.log(distances + offset))
 
 
 def fan(errors: Floats, expected: Floats) -> float:
     """The correlation of the errors' size with the expected level."""
     sizes, levels = (filled(standardise(v)) for v in (np.abs(errors), expected))
-    return float(sizes @ levels / max(np.count_nonzero(levels), 1))
+    return float(sizes @ levels) / max(int(np.count_nonzero(levels)), 1)
 
 
 def stabilised(series: Floats, sign: float) -> tuple[Floats, float]:

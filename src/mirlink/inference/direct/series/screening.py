@@ -10,6 +10,7 @@ from mirlink.inference.direct.panel import Floats, standardise
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.series import UnusableSeriesError
 
+DEFAULT_MAX_LAG = 50
 MIN_SAMPLES = 20
 SAME = 1e-9  # in standard deviations
 FAINTEST_EXPECTED = 0.25  # the correlation that a recording should be long enough to show
@@ -28,7 +29,7 @@ class Screening:
 def settle_max_lag(max_lag: int | None, trials: Sequence[Floats]) -> int:
     longest = max(len(trial) for trial in trials)
     if max_lag is None:
-        return max(1, min(TUNING.max_lag, max(longest // 5, TUNING.brief), longest - 1))
+        return max(1, min(DEFAULT_MAX_LAG, max(longest // 5, TUNING.brief), longest - 1))
     if max_lag >= longest:
         raise UnusableSeriesError(
             f"max_lag must be below the {longest} samples of the longest trial; got {max_lag}"

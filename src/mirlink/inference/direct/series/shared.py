@@ -12,7 +12,7 @@ from scipy.special import fdtri
 from mirlink.inference.direct.panel import Floats, Indices, Layout, Mask, filled
 from mirlink.inference.direct.series.cycles import fit_sinusoids, shared_lines, sinusoids
 from mirlink.inference.direct.series.jumps import shared_jumps
-from mirlink.inference.direct.series.own_past import forecast_gain
+from mirlink.inference.direct.series.own_past import ShortForecasts
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.threads import thread_map
 
@@ -51,23 +51,40 @@ def remove_shared(
 ) -> tuple[Floats, list[Removal]]:
     """The series without their shared parts, and what was removed."""
     removals = []
+    forecasts = thread_map(ShortForecasts, values, threads)
+    deviances = np.array([own.deviance(one) for own, one in zip(forecasts, values, strict=True)])
     for name, find in _PARTS.items():
-        if name not in keep and (part := find(values, layout)):
-            values, removal = _remove(name, part, values, threads)
-            if removal.series.any():
-                removals.append(removal)
+        if name in keep or not (part := find(values, layout)):
+            continue
+        cleaned, parameters, after = _subtract(part, values, forecasts, threads)
+        removal = _judge(name, part, values, parameters, deviances - after)
+        if (taken := removal.series).any():
+            cleaned[~taken] = values[~taken]
+            values, deviances = cleaned, np.where(taken, after, deviances)
+            removals.append(removal)
     return values, removals
 
 
-def _remove(name: str, part: _Candidate, values: Floats, threads: int) -> tuple[Floats, Removal]:
-    cleaned, rows = np.empty_like(values), values.shape[1]
+def _subtract(
+    part: _Candidate, values: Floats, forecasts: list[ShortForecasts], threads: int
+) -> tuple[Floats, Floats, Floats]:
+    """Every series without the part, the parameters that this took, and the deviances."""
+    cleaned = np.empty_like(values)
 
     def clean(node: int) -> tuple[int, float]:
         fit, parameters = part.fit(node, values[node])
-        cleaned[node] = values[node] - fit
-        return parameters, forecast_gain(values[node], cleaned[node]) if parameters > 0 else -np.inf
+        np.subtract(values[node], fit, out=cleaned[node])
+        return parameters, forecasts[node].deviance(cleaned[node]) if parameters > 0 else np.inf
 
-    parameters, gains = np.transpose(thread_map(clean, range(len(values)), threads))
+    parameters, deviances = np.transpose(thread_map(clean, range(len(values)), threads))
+    return cleaned, parameters, deviances
+
+
+def _judge(
+    name: str, part: _Candidate, values: Floats, parameters: Floats, gains: Floats
+) -> Removal:
+    """Which series lose the part, from what that gains in deviance."""
+    rows = values.shape[1]
     level = TUNING.shared_level / (rows if part.searched else 1)
     # An F test, since with few trials their common response has nearly a parameter per sample.
     counts, spent = np.count_nonzero(~np.isnan(values), axis=1), np.maximum(parameters, 1)
@@ -76,10 +93,9 @@ def _remove(name: str, part: _Candidate, values: Floats, threads: int) -> tuple[
     clear = ratios > fdtri(spent, left, 1 - level)
     # Once a part is known to be shared, even a faint share of it could link two series.
     taken = (ratios > 1) & (clear.sum() > 1)
-    cleaned[~taken] = values[~taken]
     # A part that gains less could not have made a link even if all of it were left.
     traces = part.leaves_traces & (gains > 2 * np.sqrt(rows))
-    return cleaned, Removal(name, part.words, (parameters * taken).astype(np.intp), traces)
+    return Removal(name, part.words, (parameters * taken).astype(np.intp), traces)
 
 
 def _group_means(groups: Indices, words: str, searched: bool = False) -> _Candidate:

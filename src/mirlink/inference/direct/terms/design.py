@@ -11,7 +11,7 @@ from mirlink.inference.direct.panel import (
     Singles,
     filled,
     skewness,
-    tapered_sum,
+    tapered_sums,
 )
 from mirlink.inference.direct.terms.forms import (
     DIFFERENCES,
@@ -60,8 +60,9 @@ class Design:
         for feature in DIFFERENCES * bool(self.forms.of(Feature.DIFFERENCE)):
             self._store(feature, node, step := step - np.roll(step, 1))
         innovation = self.feature(Feature.INNOVATION, 0)[node].astype(np.float64)
-        for feature, width in SUM_WIDTHS.items():
-            self._store(feature, node, tapered_sum(innovation, width))
+        sums = tapered_sums(innovation, SUM_WIDTHS.values())
+        for feature, values in zip(SUM_WIDTHS, sums, strict=True):
+            self._store(feature, node, values)
         single = level.astype(np.float32)
         self._store(Feature.SQUARE, node, single**2)
         for number, feature in enumerate(WAVES):

@@ -33,8 +33,8 @@ class Prepared:
     ----------
     weights : ndarray
         Nodes × rows, for weighted least squares; 0 in the rows that a node's model cannot use.
-    smooth : bool
-        Whether some series is so predictable that its lags need double precision.
+    smooth : ndarray
+        Which series are so predictable that their lags need double precision.
     own_phases : list
         With angles, two more columns of each node's own past.
     spent : ndarray
@@ -53,7 +53,7 @@ class Prepared:
     design: Design
     weights: Singles
     own: list[OwnModel]
-    smooth: bool
+    smooth: Mask
     own_phases: list[list[Singles]]
     spent: Floats
     removals: list[Removal]
@@ -109,9 +109,13 @@ def prepare_series(
         cleaned = clean_series(values, layout, keep, threads)
     forecasts, removals, rescaled = cleaned.forecasts, cleaned.removals, cleaned.rescaled
     own = [forecast.model for forecast in forecasts]
-    smooth = any(model.error < _SMOOTH for model in own)
+    smooth = np.array([model.error < _SMOOTH for model in own])
     forms = list_forms(
-        max_lag, mixing=mixing, angles=angles, smooth=smooth, rescaled=bool(rescaled.any())
+        max_lag,
+        mixing=mixing,
+        angles=angles,
+        smooth=bool(smooth.any()),
+        rescaled=bool(rescaled.any()),
     )
     design = Design(len(values), layout, forms, phases)
     weights = np.zeros((len(values), design.rows), dtype=np.float32)
