@@ -77,7 +77,7 @@ class Tuning:
     link_cost: float = 1.5
     test_margin: float = 6.0
     deepest_deficit: float = 0.5
-    decoy_chance: float = 1.5
+    decoy_chance: float = 1.2
     model_error: float = 0.1
     effect_size: float = 16.0
     prior_links: float = 2.0

@@ -8,11 +8,8 @@ _OFFSETS = (0.002, 0.03, 0.2, 0.6, 0.95)  # of a logarithm, as quantiles of the 
 
 
 def is_skewed(series: Floats, least: float) -> bool:
-    """Binary series do not count, since no transform changes them."""
     values = standardise(series[~np.isnan(series)])
-    if not len(values) or abs(skewness(values)) <= least:
-        return False
-    return bool(((values > values.min()) & (values < values.max())).any())
+    return bool(len(values)) and abs(skewness(values)) > least and _has_a_middle(values)
 
 
 def unskewed(series: Floats) -> Floats:
@@ -50,10 +47,15 @@ def stabilised(series: Floats, sign: float) -> tuple[Floats, float]:
     Errors on the two scales compare once they are divided by that slope (Box and Cox).
     """
     distances = _from_the_end(series, sign)
-    if not (distances > 0).any():
+    if not _has_a_middle(distances):
         return series, 1.0
     logs = np.log(distances + np.quantile(distances[distances > 0], np.median(_OFFSETS)))
     return standardise(sign * logs), float(np.exp(-np.nanmean(logs)) / np.nanstd(logs))
+
+
+def _has_a_middle(series: Floats) -> bool:
+    """No transform changes a series that takes only two values."""
+    return bool(((series > np.fmin.reduce(series)) & (series < np.fmax.reduce(series))).any())
 
 
 def _from_the_end(series: Floats, sign: float) -> Floats:
