@@ -13,7 +13,7 @@ EDGE_COLUMNS = {
     "linked": "Whether the pair is a link. Only in the table of all pairs.",
     "rate": "The information rate, in nats per sample.",
     "p_value": "The pair's p-value.",
-    "q_value": "The p-value after the method's correction for testing many pairs.",
+    "q_value": "The least level at which the pair is significant, given that many are tested.",
     "direction": "`forward` (source drives target), `both`, or `none` (equal time, or unclear).",
     "lag": "The delay, in samples.",
     "lag_seconds": "The delay in seconds, where the sampling rate is known.",
