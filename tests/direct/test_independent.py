@@ -4,7 +4,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from direct_motifs import noise, quietly
+from direct_motifs import noise, quietly, remember
 
 from mirlink.systems.independent import Independent
 
@@ -37,5 +37,13 @@ def test_oscillators_of_one_frequency_are_not_linked():
         drift, own, start = noise(18, 600, seed).reshape(3, 6, 600)
         phases = np.cumsum(0.3 + 0.05 * drift, axis=1) + 10 * start[:, :1]
         return (np.sin(phases) + 0.3 * own).T
+
+    assert sets_with_a_link(make) <= MOST
+
+
+def test_a_slow_driver_of_all_series_is_no_link():
+    def make(seed):
+        own, driver = np.split(noise(9, 4000, seed), [8])
+        return (own + 0.03 * remember(driver, 0.998)).T
 
     assert sets_with_a_link(make) <= MOST

@@ -60,7 +60,10 @@ def test_the_table_scores_conditions_unlinked_series_and_recordings(run):
     assert clean.loc["link every pair", "mean_f1"] == pytest.approx(2 * 16 / (16 + 66))
     assert table.loc["Shared season"].loc["granger", "share_with_false_link"] == 1
     recordings = table[table["part"] == "recording"].xs("direct", level="method")
-    assert recordings["group"].to_dict() == {"var10": "tuned on, eight", "mine": "other recordings"}
+    assert recordings["group"].to_dict() == {
+        "var10": "eight easier ones used in tuning",
+        "mine": "other recordings",
+    }
     assert (recordings["mean_f1"] > 0.9).all()
     assert (recordings["median_seconds"] > 0).all()
     assert "Mean F1, conditions (1): direct" in printed
@@ -91,12 +94,15 @@ def test_the_manual_takes_a_whole_runs_figures_and_refuses_a_part(run, tmp_path,
     shipped = read_layer(ROOT / "config" / "compare.yaml")["experiments"]
     small = {"compare": list(SMALL), "experiments": {name: shipped[name] for name in SMALL}}
     (tmp_path / "compare.yaml").write_text(yaml.safe_dump(small))
-    (tmp_path / "public_sets.yaml").write_text("tuned on, eight: [var10]")
+    (tmp_path / "public_sets.yaml").write_text("eight easier ones used in tuning: [var10]")
     update(results, tmp_path, tmp_path)
     text = page.read_text(encoding="utf-8")
     scores = pd.read_csv(results / "compare_public" / "scores.csv", index_col=["subject", "method"])
     direct, granger = scores.loc["var10_series", "f1"]
-    assert f"| Public sets, tuned on, eight | {direct:.2f} | {granger:.2f} | 0.39 |" in text
+    assert (
+        f"| Public sets, eight easier ones used in tuning | {direct:.2f} | {granger:.2f} | 0.39 |"
+        in text
+    )
     assert "| Their frequencies: 0.2 | paper | 1,000 |" in text
     assert "Not measured yet" not in text
     assert (tmp_path / "figures" / "compare.heatmaps.png").is_file()
