@@ -75,6 +75,14 @@ def test_bad_options_are_named(entry, options, frame):
         ENTRIES[entry](frame, **options)
 
 
+def test_mir_tells_trials_from_a_column_of_that_name(frame):
+    renamed = frame.rename(columns={"a": "trials"})
+    np.testing.assert_array_equal(mirlink.mir(renamed), mirlink.mir(frame))
+    split = mirlink.Recording(values=frame.to_numpy(), names=list(frame), trial_starts=(0, 100))
+    with pytest.raises(ValueError, match="several trials"):
+        mirlink.mir(split)
+
+
 def test_trials_must_agree_and_need_the_direct_method(frame):
     with pytest.raises(ValueError, match="trial 2 has 2 columns"):
         mirlink.infer([frame, frame[["a", "b"]]])

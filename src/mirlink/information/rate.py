@@ -90,7 +90,7 @@ def mir(
     >>> bool(rates[0, 1] > 10 * rates[0, 2])
     True
     """
-    if len(getattr(series, "trials", ())) > 1:
+    if len(getattr(series, "trial_starts", ())) > 1:
         raise ValueError("series has several trials, but MIR needs one unbroken recording")
     table = as_named_series(series)
     rates = measure_rates(table, grids=grids, itinerary=itinerary, threads=resolve_threads(threads))
