@@ -26,12 +26,12 @@ def compiled_on_first_use(loop: Callable[Arguments, Result]) -> Callable[Argumen
     """Lets a system keep its hot loop in its own file, which is then read without Numba."""
 
     @cache
-    def kernel() -> Callable[Arguments, Result]:
-        from mirlink.information.compiling import compiled
+    def compiled_loop() -> Callable[Arguments, Result]:
+        from mirlink.information.compiling import kernel
 
-        return compiled(error_model="numpy")(loop)
+        return kernel(loop)
 
-    return lambda *args, **kwargs: kernel()(*args, **kwargs)
+    return lambda *args, **kwargs: compiled_loop()(*args, **kwargs)
 
 
 def listed(item: Any) -> BeforeValidator:

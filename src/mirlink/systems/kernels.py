@@ -11,10 +11,9 @@ import math
 import numpy as np
 from numba import njit
 
-from mirlink.information.compiling import compiled
+from mirlink.information.compiling import kernel
 from mirlink.systems.topology import Floats, Indices
 
-_kernel = compiled(error_model="numpy")
 _inlined = njit(inline="always", error_model="numpy")
 
 # Taylor coefficients of sin(2πu); on |u| ≤ 1/4 the first term left out is below 3e-16.
@@ -37,7 +36,7 @@ def sine_of_turns(turns: float) -> float:
     return u * (low + high * u8)
 
 
-@_kernel
+@kernel
 def advance_maps(
     x: Floats,
     circle: bool,
@@ -85,7 +84,7 @@ def _add_diffusion(x: Floats, first: Indices, second: Indices, weight: Floats, t
         to[b] -= to_b
 
 
-@_kernel
+@kernel
 def advance_lorenz_euler(
     state: Floats,
     constants: tuple[float, float, float],
@@ -113,7 +112,7 @@ def advance_lorenz_euler(
                 out[step, i] = xs[i]
 
 
-@_kernel
+@kernel
 def advance_lorenz_rk4(
     state: Floats,
     constants: tuple[float, float, float],
@@ -174,7 +173,7 @@ def _kuramoto_drift(
         drift[second[link]] -= to_second
 
 
-@_kernel
+@kernel
 def kuramoto_drift(
     theta: Floats, omega: Floats, first: Indices, second: Indices, weight: Floats
 ) -> Floats:
@@ -184,7 +183,7 @@ def kuramoto_drift(
     return drift
 
 
-@_kernel
+@kernel
 def kuramoto_heun(
     start: Floats,
     omega: Floats,
