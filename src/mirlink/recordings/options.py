@@ -95,6 +95,6 @@ class ReadOptions(BaseModel):
             raise ValueError("take differences or log returns, not both")
         if self.trial_column not in (None, "none") and self.trial_length is not None:
             raise ValueError("split trials by a column or by a length, not both")
-        if self.separator is not None and self.separator == self.decimal == ".":
+        if self.separator == self.decimal == ".":
             raise ValueError("the separator cannot also be the decimal mark")
         return self

@@ -44,9 +44,7 @@ def _seconds(nodes: int, samples: int, options: Mapping[str, Any]) -> float:
     if options.get("fdr") and not options.get("p_sl"):
         surrogates = pairs * (1 + math.log(pairs)) / options["fdr"]
     else:
-        # A sweep tests several levels on one set of surrogates.
-        levels = options.get("p_sl") or DEFAULT_P_SL
-        surrogates = 1 / (min(levels) if isinstance(levels, list | tuple) else levels)
+        surrogates = 1 / (options.get("p_sl") or DEFAULT_P_SL)
     grids = options["grids"][1] if options.get("grids") else samples**0.25
     # Most pairs are settled by the first surrogates; only the links face them all.
     pair_passes = 4 * pairs + surrogates * min(pairs, 2 * nodes)

@@ -87,7 +87,7 @@ def _from_column(column: Column, reading: Reading) -> Clock | None:
     if called_date and low > 10_000 and high < 80_000:
         return Clock(column.name, np.round((values - _SPREADSHEET_1970) * DAY, 2), True, 1)
     for scale in (1, 1000):  # daily rows stamped in seconds or milliseconds since 1970
-        if low / scale > 3e8 and high / scale < 4e9 and np.nanmax(values) - low > 7 * DAY * scale:
+        if low / scale > 3e8 and high / scale < 4e9 and high - low > 7 * DAY * scale:
             return Clock(column.name, values / scale, True, 1)
     since_1970 = next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if 1e9 < low * unit < 2.2e9), None)
     unit = vocabulary.seconds_per_unit(column.unit or column.name) or since_1970
