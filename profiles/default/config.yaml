@@ -1,5 +1,5 @@
 # Snakemake reads this on every run, and it wins over --profile: keep it to what suits any machine.
-# max-jobs-per-timespan does not: it would override a cluster's limit, and a short run waits out its span.
+# So leave out max-jobs-per-timespan: it would override a cluster's limit, and delay every short run.
 
 # After a kill, redo the jobs that were under way instead of stopping to ask.
 rerun-incomplete: true

@@ -48,7 +48,7 @@ class Recording:
         By name, the x, y and z of each sensor that has a position: right, front and up.
         For stations, the longitude and latitude.
     modality : str or None
-        What the file says was measured: "eeg", "meg", "fnirs", "ecog", "events" and so on.
+        What the file says was measured: "eeg", "meg", "fnirs", "ieeg" or "events".
     units : dict
         By name, the unit of each node that has one.
     files : tuple of Path

@@ -63,6 +63,7 @@ class Observation(_Keys):
     def apply(self, signal: Signal, seed: int) -> Signal:
         """Each effect draws from its own stream, so that adding one changes no other."""
         for name, effect in self.effects().items():
+            # The noise has a fixed number, which keeps the values of stored results.
             stream = 1 if name == "noise" else zlib.crc32(name.encode())
             signal = effect.apply(signal, np.random.default_rng([seed, stream]))
         return signal
