@@ -87,7 +87,7 @@ def networks() -> Rows:
         inherited = shared if issubclass(model, GeneratedNetwork) else {}
         own = {key: field for key, field in model.model_fields.items() if key not in inherited}
         yield from _section(f"`{name}`", _summary(model), own)
-    yield from _section("all but `file`", "What the links are like.", shared)
+    yield from _section("all but `file` and `empty`", "What the links are like.", shared)
 
 
 def observation_effects() -> Rows:
