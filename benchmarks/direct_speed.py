@@ -17,6 +17,7 @@ import mirlink
 from benchmarks.direct_peers import MOST_BYTES, PEERS
 from benchmarks.timing import best_time, print_table, times_in_turn
 from mirlink.inference.api import infer_network
+from mirlink.information.threads import thread_map
 
 Series = NDArray[np.float64]
 
@@ -50,11 +51,15 @@ def inputs(data: Path | None) -> Iterator[tuple[str, Series]]:
     return ((f"{name}, {values.shape[1]} × {len(values):,}", values) for name, values in found)
 
 
+def lags_of(values: Series) -> Series:
+    return np.hstack([values[LAGS - lag : -lag] for lag in range(1, LAGS + 1)])
+
+
 def against_gram(name: str, values: Series) -> list[str]:
-    lagged = np.hstack([values[LAGS - lag : -lag] for lag in range(1, LAGS + 1)])
+    lagged = lags_of(values)
     works = [partial(np.matmul, lagged.T, lagged), partial(infer_network, values, threads=1)]
     with threadpool_limits(1):
-        gram, ours = map(min, times_in_turn(works, rounds=2 if values.size > 500_000 else 5))
+        gram, ours = map(min, times_in_turn(works, rounds=3 if values.size > 500_000 else 9))
     cells = [name, f"{ours:.2f}", f"{ours / gram:.0f}"]
     for peer in PEERS:
         theirs = peer_seconds(values, peer)
@@ -86,11 +91,16 @@ def peer_seconds(values: Series, peer: str) -> float | None:
 
 
 def threads_and_resamples(name: str, values: Series) -> list[object]:
+    """Bare Gram matrices take turns with the method, and show what the second core is worth."""
     works = [partial(infer_network, values, threads=threads) for threads in (1, 2)]
-    one, two = map(min, times_in_turn(works, rounds=3))
+    copies = [lags_of(values)] * 6
+    bare = [partial(thread_map, lambda x: x.T @ x, copies, threads) for threads in (1, 2)]
+    with threadpool_limits(1):
+        one, two, bare_one, bare_two = map(min, times_in_turn([*works, *bare], rounds=3))
     first, second = (work().edges(all_pairs=True) for work in works)
     resampled = best_time(partial(mirlink.infer, values, resamples=RESAMPLES, threads=1), repeats=1)
-    return [name, f"{one / two:.2f}", first.equals(second), f"{resampled / one:.1f}"]
+    speed_ups = f"{one / two:.2f}", f"{bare_one / bare_two:.2f}"
+    return [name, *speed_ups, first.equals(second), f"{resampled / one:.1f}"]
 
 
 def main(data: Path | None = None) -> None:
@@ -103,6 +113,12 @@ def main(data: Path | None = None) -> None:
     )
     print_table(
         "The direct method on two threads, and with resamples",
-        ["data", "speed-up", "identical", f"{RESAMPLES} resamples, in single runs"],
+        [
+            "data",
+            "speed-up",
+            "of bare products",
+            "identical",
+            f"{RESAMPLES} resamples, in single runs",
+        ],
         (threads_and_resamples(name, values) for name, values in sets if values.size < 2_000_000),
     )

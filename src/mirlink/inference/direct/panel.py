@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 _SAMPLE = 4000
+_ROWS_PER_THREAD = 8192
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class Layout:
         for rows, trial in zip(self.spans(), trials, strict=True):
             values[:, rows] = trial.T
         return values
+
+    def useful_threads(self, threads: int) -> int:
+        """For work on one series at a time. On short ones, threads mostly hand over the GIL."""
+        return min(threads, 1 + len(self.time) // _ROWS_PER_THREAD)
 
     def spans(self) -> list[slice]:
         stops = np.cumsum(self.lengths + self.margin)
