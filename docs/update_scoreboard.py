@@ -71,7 +71,7 @@ def _blocks(
         + _table("Series", _each(unlinked.assign(data=sized)), ANY_LINK, []),
         "sets": _table("Set", _each(sets), F1, ["False", "AUROC", "Seconds"]),
         "heatmaps": "![Dist over noise and samples](figures/compare.heatmaps.png)\n\n"
-        + _markdown(["Series: D", "Method", "Most samples", "F1 there"], _ends(part[Part.HEATMAP])),
+        + _markdown(["Series, and noise D", "Method", "Samples", "F1"], _ends(part[Part.HEATMAP])),
         "curves": "![Dist against samples, for each method and system](figures/compare.dist.png)",
     }
 

@@ -60,7 +60,7 @@ def test_units_offsets_and_column_order_do_not_matter():
 
 @pytest.mark.parametrize("driver", [0, 1])
 def test_threads_change_no_bit_and_progress_reaches_its_total(driver):
-    e = noise(21, 17_000)  # shorter series would get fewer threads
+    e = noise(21, 14_000)  # shorter series would get one thread
     e[1:20] += 0.5 * np.roll(e[:19], 1, axis=1)
     values, steps = (e[:20] + driver * e[20]).T, []
     before = values.copy()

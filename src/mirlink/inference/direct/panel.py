@@ -13,7 +13,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 _SAMPLE = 4000
-_ROWS_PER_THREAD = 8192
+_VALUES_PER_THREAD, _SERIES_IN_A_FIT = 2**18, 32
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,10 @@ class Layout:
             values[:, rows] = trial.T
         return values
 
-    def useful_threads(self, threads: int) -> int:
-        """For work on one series at a time. On short ones, threads mostly hand over the GIL."""
-        return min(threads, 1 + len(self.time) // _ROWS_PER_THREAD)
+    def useful_threads(self, threads: int, series: int) -> int:
+        """For work on one series at a time. In small fits, threads mostly hand over the GIL."""
+        values = len(self.time) * min(series, _SERIES_IN_A_FIT)
+        return min(threads, 1 + values // _VALUES_PER_THREAD)
 
     def spans(self) -> list[slice]:
         stops = np.cumsum(self.lengths + self.margin)

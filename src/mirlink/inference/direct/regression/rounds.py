@@ -92,7 +92,7 @@ def fit_targets(
                 block_sums[time, target, source] = sums
         tick()
 
-    thread_map(second_round, range(nodes), data.layout.useful_threads(threads))
+    thread_map(second_round, range(nodes), data.layout.useful_threads(threads, nodes))
     statistics = scores[:, :, :nodes]
     if data.ceiling is not None:
         statistics *= _within_ceiling(np.abs(statistics), data.ceiling[forms.lag])
@@ -136,7 +136,7 @@ def _first_round(
         tick()
         return regression.chosen_terms(regression.past), regression.chosen_terms(regression.full)
 
-    chosen = thread_map(fit, range(nodes), data.layout.useful_threads(threads))
+    chosen = thread_map(fit, range(nodes), data.layout.useful_threads(threads, nodes))
     hidden = find_factors(residuals[0], data.rows, neighbours) if factors else None
     drivers = Drivers(design, slow, follows_slow, hidden, residuals[0])
     return _FirstRound(chosen, residuals, marginal, drivers)

@@ -83,7 +83,8 @@ def prepare_series(
     threads: int,
 ) -> Prepared:
     layout = Layout.of([len(trial) for trial in trials], max_lag)
-    values, threads = layout.spread(trials), layout.useful_threads(threads)
+    values = layout.spread(trials)
+    threads = layout.useful_threads(threads, len(values))
     nodes, phases = len(values), values if angles else None
     if angles:
         values = np.array([phase_steps(series) for series in values])
