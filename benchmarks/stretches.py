@@ -40,6 +40,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     values = np.asarray(mirlink.read(given.file, missing=given.missing).values, dtype=float)
     values = values[:, np.isfinite(values).mean(axis=0) > LEAST_RECORDED]
+    values = values[np.isfinite(values).argmax(axis=0).max() :]  # from where all have begun
     rng = np.random.default_rng(given.seed)
     sets = (stretches(values, given.length, rng) for _ in range(given.sets))
     linked = sum(mirlink.infer(one, method=given.method).adjacency.any() for one in sets)
