@@ -1,4 +1,6 @@
 import json
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,7 @@ import pytest
 from direct_motifs import chain, delay, fork, links, noise, quietly
 
 import mirlink
+from mirlink.information import processes
 
 CHAIN, FORK = {(0, 1), (1, 2)}, {(0, 1), (0, 2)}
 
@@ -58,8 +61,10 @@ def test_units_offsets_and_column_order_do_not_matter():
     assert links(mirlink.infer(values * [1, -1, 1, 1, 1, 1])) == links(network)
 
 
+@pytest.mark.parametrize("platform", [sys.platform, "darwin"], ids=["here", "without forks"])
 @pytest.mark.parametrize("driver", [0, 1])
-def test_threads_change_no_bit_and_progress_reaches_its_total(driver):
+def test_threads_change_no_bit_and_progress_reaches_its_total(driver, platform, monkeypatch):
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform=platform))
     e = noise(21, 14_000)  # shorter series would get one thread
     e[1:20] += 0.5 * np.roll(e[:19], 1, axis=1)
     values, steps = (e[:20] + driver * e[20]).T, []
@@ -137,3 +142,12 @@ def test_phases_without_two_in_a_row_give_no_link():
     values = noise(3).T
     values[::2] = np.nan
     assert not links(quietly(values, angles=True))
+
+
+@pytest.mark.parametrize("options", [{"mixing": True}, {"angles": True}, {"resamples": 20}])
+def test_threads_change_no_bit_with_options_and_gaps(options):
+    e = noise(24, 4000)
+    e[1:] += 0.1 * np.roll(e[:-1], 1, axis=1)
+    e[::3, 500:600] = np.nan
+    one, two = (quietly(e.T, threads=n, **options).edges(all_pairs=True) for n in (1, 2))
+    pd.testing.assert_frame_equal(one, two, check_exact=True)

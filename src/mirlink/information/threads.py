@@ -15,6 +15,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+THREAD_NAME = "mirlink"
 _MOST_THREADS = 1024
 
 
@@ -64,7 +65,7 @@ def thread_map(
 @cache
 def _pool() -> ThreadPoolExecutor:
     """Threads that start on demand and then stay: a new one takes milliseconds to find a core."""
-    return ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="mirlink")
+    return ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix=THREAD_NAME)
 
 
 if hasattr(os, "register_at_fork"):

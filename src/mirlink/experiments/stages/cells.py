@@ -1,6 +1,5 @@
 """The inference stage: every cell of a batch, inferred from the series alone and then scored."""
 
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -14,6 +13,7 @@ from mirlink.evaluation.scores import score, score_network
 from mirlink.experiments.stages.tasks import Curve, InferenceTask, MethodSettings, Parameters
 from mirlink.experiments.storage import open_arrays
 from mirlink.inference.api import infer_network
+from mirlink.information.processes import cpu_seconds
 from mirlink.information.series import extremes
 from mirlink.recordings import Recording
 from mirlink.systems.topology import Floats
@@ -124,7 +124,7 @@ def _attempt(
     observed: Recording, settings: MethodSettings, levels: list[Any], seed: int, shared: Path | None
 ) -> CellResult:
     """A method that refuses a series costs that cell, and no other."""
-    started = time.process_time()
+    started = cpu_seconds()
     try:
         moving = np.less(*extremes(observed.values, skip_gaps=True))
         if moving.all():
@@ -135,7 +135,7 @@ def _attempt(
         return CellResult(status="timeout", reason=str(error))
     except ValueError as error:
         return CellResult(status="failed", reason=str(error))
-    return replace(outcome, seconds=round(time.process_time() - started, 4))
+    return replace(outcome, seconds=round(cpu_seconds() - started, 4))
 
 
 def _among(

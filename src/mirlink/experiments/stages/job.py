@@ -13,6 +13,7 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from mirlink.experiments.locks import follow_snakemake
+from mirlink.information.processes import cpu_seconds
 
 
 def run_job(main: Callable[..., None]) -> None:
@@ -42,7 +43,7 @@ def run_job(main: Callable[..., None]) -> None:
         traceback.print_exc(file=sys.stdout)
         raise
     elapsed = time.perf_counter() - started
-    print(f"done in {elapsed:.2f} s ({time.process_time():.2f} s of CPU)", flush=True)
+    print(f"done in {elapsed:.2f} s ({cpu_seconds():.2f} s of CPU)", flush=True)
     # The outputs are closed. Tearing Numba down would add a tenth of a second to every job.
     os._exit(0)
 

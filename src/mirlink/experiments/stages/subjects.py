@@ -1,6 +1,5 @@
 """The stages for recordings: one subject's network, kept whole, and the scores of many."""
 
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -14,6 +13,7 @@ from mirlink.inference.api import infer_network
 from mirlink.inference.prior_files import with_priors
 from mirlink.inference.result import Network
 from mirlink.inference.storage import network_arrays, network_from_arrays
+from mirlink.information.processes import cpu_seconds
 from mirlink.recordings import Recording, read
 
 # A subject's "recording" and, where the config names them, its "covariates", "candidates" and
@@ -73,7 +73,7 @@ def infer_subject(task: SubjectTask, files: Files) -> SubjectResult:
         options = keywords(task, recording, files)
     except (ValueError, OSError) as error:
         return SubjectResult(status="unreadable", reason=str(error))
-    started = time.process_time()
+    started = cpu_seconds()
     try:
         network = infer_network(recording, **options)
     except TimeoutError as error:
@@ -85,7 +85,7 @@ def infer_subject(task: SubjectTask, files: Files) -> SubjectResult:
         samples=len(recording.values),
         left_out=[name for name, _ in recording.left_out]
         + [name for name in recording.names if name not in network.names],
-        seconds=round(time.process_time() - started, 4),
+        seconds=round(cpu_seconds() - started, 4),
     )
 
 

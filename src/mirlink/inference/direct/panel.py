@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mirlink.information.processes import can_fork
+
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 _SAMPLE = 4000
-_VALUES_PER_THREAD, _SERIES_IN_A_FIT = 2**18, 32
+_VALUES_PER_PROCESS, _OVERHEAD_IN_ROWS = 2**17, 2500
+_VALUES_PER_THREAD, _ROWS_PER_THREAD, _SERIES_IN_A_FIT = 2**18, 2**15, 32
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,15 @@ class Layout:
             values[:, rows] = trial.T
         return values
 
-    def useful_threads(self, threads: int, series: int) -> int:
-        """For work on one series at a time. In small fits, threads mostly hand over the GIL."""
+    def useful_threads(self, threads: int) -> int:
+        """For a few steps on each series, too little to fork for. Short ones hold the GIL."""
+        return min(threads, 1 + len(self.time) // _ROWS_PER_THREAD)
+
+    def useful_workers(self, threads: int, series: int) -> int:
+        """For work on one series at a time. A fork takes time, and threads hand over the GIL."""
+        if can_fork():
+            values = (len(self.time) + _OVERHEAD_IN_ROWS) * series
+            return min(threads, 1 + values // _VALUES_PER_PROCESS)
         values = len(self.time) * min(series, _SERIES_IN_A_FIT)
         return min(threads, 1 + values // _VALUES_PER_THREAD)
 

@@ -128,6 +128,7 @@ def _fit(
 ) -> _Model:
     if mixing and angles:
         raise ValueError("mixing and angles exclude each other: sensors mix signals, not phases")
+    _reuse_freed_memory()
     max_lag = settle_max_lag(max_lag, trials)
     screening = screen(trials, names, fdr, mixing=mixing)
     columns = screening.columns
@@ -162,6 +163,14 @@ def _fit(
     }
     evidence = pair_evidence(fitted, candidates[np.ix_(columns, columns)])
     return _Model(screening, data, fitted, evidence, choices)
+
+
+def _reuse_freed_memory() -> None:
+    """Spare each target the page faults of new temporaries, which can take a fifth of the time.
+
+    glibc keeps twice the largest block, under 32 MiB, that was ever freed: see mallopt(3).
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
 
 
 def _allowed(directed: Mask, options: dict[str, Any]) -> Mask:

@@ -19,7 +19,9 @@ from mirlink.inference.direct.regression.target import Regression, weights_witho
 from mirlink.inference.direct.terms.forms import Feature, Forms, Term
 from mirlink.inference.direct.terms.prepared import Prepared
 from mirlink.inference.direct.tuning import TUNING
-from mirlink.information.threads import thread_map
+from mirlink.information.processes import process_map, shared_zeros
+
+BlockSums = dict[tuple[int, int, int], Floats]
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Fitted:
     strengths: Floats
     marginal: Floats
     drivers: Drivers
-    block_sums: dict[tuple[int, int, int], Floats]
+    block_sums: BlockSums
 
 
 @dataclass(frozen=True)
@@ -74,25 +76,29 @@ def fit_targets(
     nodes, forms = data.nodes, data.design.forms
     first = _first_round(data, factors, threads, tick)
     scores, alone, spread = _scan_residuals(data, first.residuals, threads)
-    residuals, weights = np.empty_like(first.residuals), np.empty_like(data.weights)
-    shares, excess = np.zeros((2, nodes, nodes)), np.full((2, nodes, nodes), np.nan)
-    noise, block_sums = SourceNoise(first.residuals[0], data.design.forms), {}
+    workers = data.layout.useful_workers(threads, nodes)
+    residuals = shared_zeros(first.residuals.shape, np.float32, workers)
+    weights = shared_zeros(data.weights.shape, np.float32, workers)
+    shares, excess = (shared_zeros((2, nodes, nodes), float, workers) for _ in range(2))
+    excess[:] = np.nan
+    noise = SourceNoise(first.residuals[0], data.design.forms)
 
-    def second_round(target: int) -> None:
+    def second_round(target: int) -> BlockSums:
         regression = _refit(data, first, target, scores[:, target], spread[:, target])
         statistics, found = find_evidence(regression)
         residuals[:, target], weights[target] = regression.residuals(), regression.weights
         _store(scores[:, target], alone[:, target], forms, regression, statistics, found)
         shares[found.times, target, found.sources] = found.shares
+        block_sums = {}
         for k, (time, source) in enumerate(zip(found.times, found.sources, strict=True)):
             r, v = found.residuals[k], found.effects[k]
             excess[time, target, source] = noise.excess_score(r * weights[target], time, source)
             if blocks is not None:
                 sums = np.add.reduceat([r * v, r * r, v * v], blocks, axis=1, dtype=float)
                 block_sums[time, target, source] = sums
-        tick()
+        return block_sums
 
-    thread_map(second_round, range(nodes), data.layout.useful_threads(threads, nodes))
+    by_target = process_map(second_round, range(nodes), workers, tick)
     statistics = scores[:, :, :nodes]
     if data.ceiling is not None:
         statistics *= _within_ceiling(np.abs(statistics), data.ceiling[forms.lag])
@@ -107,7 +113,7 @@ def fit_targets(
         strengths=noise.strengths(residuals, weights, excess / left, threads),
         marginal=first.marginal,
         drivers=first.drivers,
-        block_sums=block_sums,
+        block_sums={test: sums for some in by_target for test, sums in some.items()},
     )
 
 
@@ -116,11 +122,12 @@ def _first_round(
 ) -> _FirstRound:
     design, nodes, forms = data.design, data.nodes, data.design.forms
     slow = slow_mean(design, nodes) if factors else SlowMean([], [])
-    follows_slow = np.zeros(nodes, dtype=bool)
     innovations = design.feature(Feature.INNOVATION, 0)[:nodes]
     scores = design.scan(innovations * data.weights**2, range(len(forms.lag)), threads)
-    residuals = np.empty((2, nodes, design.rows), dtype=np.float32)
-    neighbours, marginal = np.zeros((nodes, nodes), dtype=bool), np.zeros((nodes, nodes))
+    workers = data.layout.useful_workers(threads, nodes)
+    residuals = shared_zeros((2, nodes, design.rows), np.float32, workers)
+    neighbours, marginal = (shared_zeros((nodes, nodes), kind, workers) for kind in (bool, float))
+    follows_slow = shared_zeros((nodes,), bool, workers)
     # Long sums mostly see what is slow and common to all series.
     brisk = ~np.isin(forms.feature, (Feature.MEDIUM_SUM, Feature.LONG_SUM))
     surcharges = forms.penalties[brisk] - forms.penalties[~forms.instant].min()
@@ -133,10 +140,9 @@ def _first_round(
         residuals[:, target] = regression.residuals()
         linked_now = regression.full.chosen[regression.first : -1] & regression.instant
         neighbours[target, regression.sources[linked_now]] = True
-        tick()
         return regression.chosen_terms(regression.past), regression.chosen_terms(regression.full)
 
-    chosen = thread_map(fit, range(nodes), data.layout.useful_threads(threads, nodes))
+    chosen = process_map(fit, range(nodes), workers, tick)
     hidden = find_factors(residuals[0], data.rows, neighbours) if factors else None
     drivers = Drivers(design, slow, follows_slow, hidden, residuals[0])
     return _FirstRound(chosen, residuals, marginal, drivers)

@@ -12,7 +12,7 @@ from mirlink.inference.direct.series.own_past import OwnModel, forecast_from_own
 from mirlink.inference.direct.series.scale import fan, is_skewed, stabilised, unskewed
 from mirlink.inference.direct.series.shared import Removal, remove_shared
 from mirlink.inference.direct.tuning import TUNING
-from mirlink.information.threads import thread_map
+from mirlink.information.processes import process_map
 
 _WORTH_A_TRY = 0.25  # the fan from which logarithms are tried; their errors then decide
 
@@ -53,7 +53,7 @@ def clean_series(values: Floats, layout: Layout, keep: Collection[str], threads:
     skewed = _skewed(values, layout, keep, threads)
     if skewed.any():
         values = values.copy()
-        values[skewed] = thread_map(unskewed, values[skewed], threads)
+        values[skewed] = process_map(unskewed, values[skewed], threads)
     plain = _clean(values, skewed, layout, keep, threads)
 
     if skewed.any():
@@ -74,7 +74,7 @@ def clean_mixtures(
     """With the first series unmixed, which are also returned. All stays linear, as mixing is."""
     cleaned, removals = remove_shared(values, layout, keep, threads)
     cleaned[:sensors] = unmix(cleaned[:sensors])
-    forecasts = thread_map(lambda series: _forecast(series, curves=False), cleaned, threads)
+    forecasts = process_map(lambda series: _forecast(series, curves=False), cleaned, threads)
     return Cleaned(forecasts, removals, np.zeros(len(values), dtype=bool)), cleaned[:sensors]
 
 
@@ -104,7 +104,7 @@ def _clean(
     values: Floats, rescaled: Mask, layout: Layout, keep: Collection[str], threads: int
 ) -> Cleaned:
     cleaned, removals = remove_shared(values, layout, keep, threads)
-    forecasts = thread_map(_forecast, cleaned, threads)
+    forecasts = process_map(_forecast, cleaned, threads)
     restored = np.zeros(len(values), dtype=bool)
     for node, whole in _own_rhythms(forecasts, values, removals, threads).items():
         forecasts[node], restored[node] = whole, True
@@ -122,7 +122,7 @@ def _own_rhythms(
     touched = np.flatnonzero(np.any([part.series for part in removals], axis=0)).tolist()
     # A series that keeps most of its spread would show such a curve after the removals too.
     touched = [n for n in touched if forecasts[n].model.curved or forecasts[n].spread ** 2 < 0.75]
-    again = dict(zip(touched, thread_map(_forecast, whole[touched], threads), strict=True))
+    again = dict(zip(touched, process_map(_forecast, whole[touched], threads), strict=True))
     better = {
         node: forecast
         for node, forecast in again.items()

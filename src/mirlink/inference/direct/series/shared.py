@@ -50,7 +50,7 @@ def remove_shared(
     values: Floats, layout: Layout, keep: Collection[str], threads: int
 ) -> tuple[Floats, list[Removal]]:
     """The series without their shared parts, and what was removed."""
-    removals = []
+    removals, threads = [], layout.useful_threads(threads)
     forecasts = thread_map(ShortForecasts, values, threads)
     deviances = np.array([own.deviance(one) for own, one in zip(forecasts, values, strict=True)])
     for name, find in _PARTS.items():

@@ -22,6 +22,7 @@ from mirlink.inference.direct.terms.forms import (
     Term,
 )
 from mirlink.inference.direct.tuning import TUNING
+from mirlink.information.processes import shared_zeros
 from mirlink.information.threads import thread_map
 
 _WAVE_NUMBER = 1.5  # radians per standard deviation; neighbouring waves still overlap
@@ -32,12 +33,14 @@ _SMALL_PRODUCT = 2**19  # multiplications, below which BLAS saves itself a copy 
 class Design:
     """Each series' features, standardised, with zeros in the gaps and ahead of the first row."""
 
-    def __init__(self, series: int, layout: Layout, forms: Forms, phases: Floats | None) -> None:
+    def __init__(
+        self, series: int, layout: Layout, forms: Forms, phases: Floats | None, workers: int = 1
+    ) -> None:
         self.forms, self.rows, self.series = forms, len(layout.time), series
         self._lead = max(layout.margin, TUNING.own_order)
         shape = (series, self._lead + self.rows)
-        self._features = np.zeros((Feature.PHASE_SINE, *shape), dtype=np.float32)
-        self._gaps = np.zeros(shape, dtype=bool)
+        self._features = shared_zeros((Feature.PHASE_SINE, *shape), np.float32, workers)
+        self._gaps = shared_zeros(shape, bool, workers)
         self._inside = layout.time >= 0
         self._skews: dict[tuple[int, int], float] = {}
         self._phasors = None
@@ -109,7 +112,7 @@ class Design:
         Far back in time, the innovation's score stands for the level's too.
         """
         vectors = vectors / np.maximum(np.sqrt(np.vecdot(vectors, vectors)), 1e-20)[:, None]
-        scores = np.zeros((len(forms), len(vectors), self.series), dtype=np.float32)
+        scores = shared_zeros((len(forms), len(vectors), self.series), np.float32, threads)
         wanted = {self._form_list[form]: place for place, form in enumerate(forms)}
         far = {
             place: wanted[Feature.INNOVATION, lag]

@@ -20,6 +20,7 @@ from mirlink.inference.direct.series.shared import Removal
 from mirlink.inference.direct.terms.design import Design
 from mirlink.inference.direct.terms.forms import list_forms
 from mirlink.inference.direct.tuning import TUNING
+from mirlink.information.processes import process_map, shared_zeros
 from mirlink.information.threads import thread_map
 
 _SMOOTH = 3e-3
@@ -84,7 +85,7 @@ def prepare_series(
 ) -> Prepared:
     layout = Layout.of([len(trial) for trial in trials], max_lag)
     values = layout.spread(trials)
-    threads = layout.useful_threads(threads, len(values))
+    threads = layout.useful_workers(threads, len(values))
     nodes, phases = len(values), values if angles else None
     if angles:
         values = np.array([phase_steps(series) for series in values])
@@ -95,7 +96,7 @@ def prepare_series(
     def tidy(node: int) -> None:
         values[node] = standardise(without_wild_values(values[node]))
 
-    thread_map(tidy, range(len(values)), threads)
+    thread_map(tidy, range(len(values)), layout.useful_threads(threads))
     artefacts = np.zeros(len(layout.time), dtype=bool)
     if "artefacts" not in keep:
         artefacts = shared_artefacts(values[:nodes]) & (layout.time >= 0)
@@ -118,15 +119,15 @@ def prepare_series(
         smooth=bool(smooth.any()),
         rescaled=bool(rescaled.any()),
     )
-    design = Design(len(values), layout, forms, phases)
-    weights = np.zeros((len(values), design.rows), dtype=np.float32)
+    design = Design(len(values), layout, forms, phases, threads)
+    weights = shared_zeros((len(values), design.rows), np.float32, threads)
 
     def load(node: int) -> None:
         level, forecast, *_ = forecasts[node]
         design.load(node, level, forecast, values[node] if rescaled[node] else level)
         weights[node] = row_weights(values[node], level - forecast)
 
-    thread_map(load, range(len(values)), threads)
+    process_map(load, range(len(values)), threads)
     usable = np.count_nonzero(weights[:nodes].any(axis=0))
     for covariate in values[nodes:]:
         # Where a driver is missing, the series that it drives look linked.
