@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
-from direct_motifs import noise
+from direct_motifs import noise, remember
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from mirlink.inference.direct.regression.columns import Columns
 from mirlink.inference.direct.regression.stepwise import Omissions, StepwiseFit
+from mirlink.inference.direct.regression.target import Regression
+from mirlink.inference.direct.terms.forms import Feature, Term
+from mirlink.inference.direct.terms.prepared import prepare_series
 
 SIZE, ROWS = 6, 80
 seeds, subsets = st.integers(0, 999), st.sets(st.integers(0, SIZE - 1))
@@ -128,3 +131,15 @@ def test_nothing_is_left_of_a_column_that_the_fixed_ones_explain(precision):
     x, y = noise(2).astype("f4")
     columns = Columns([x, 2 * x, 0 * x], [-4 * x, y], np.ones_like(x), precision)
     assert (columns.gram.diagonal() > columns.floor).tolist() == [False, True]
+
+
+def test_a_curve_that_bent_to_mimic_a_source_is_fitted_anew_beside_it():
+    kicks, jitter = noise(2, 3000)
+    drive, driven = np.tanh(0.3 * remember(kicks, 0.95)), np.zeros(3000)
+    for t in range(1, 3000):
+        driven[t] = 1 - 1.5 * driven[t - 1] ** 2 + 0.15 * drive[t - 1] + 0.001 * jitter[t]
+    options = {"max_lag": 5, "mixing": False, "angles": False, "keep": (), "threads": 1}
+    data = prepare_series([np.column_stack([drive, driven])], None, **options)
+    terms = [Term(0, data.design.forms.of(Feature.LEVEL)[1])]
+    bent, anew = (Regression(data, 1, terms, data.weights[1], refit_curve=on) for on in (0, 1))
+    assert anew.past.error < 0.01 * anew.own_error < bent.past.error

@@ -174,7 +174,7 @@ def _refit(
     if abs(skewness(residual)) <= TUNING.skewness:
         terms += product_terms(past, spread, forms, target)
     weights, common = weights_without_gaps(data, target, kept), first.drivers.terms_for(target)
-    return Regression(data, target, terms, weights, *common, bandwidth(residual))
+    return Regression(data, target, terms, weights, *common, bandwidth(residual), refit_curve=True)
 
 
 def _store(

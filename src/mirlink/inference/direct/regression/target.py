@@ -7,6 +7,7 @@ import numpy as np
 from mirlink.inference.direct.panel import Floats, Indices, Mask, Singles, skewness
 from mirlink.inference.direct.regression.columns import Columns
 from mirlink.inference.direct.regression.stepwise import StepwiseFit
+from mirlink.inference.direct.series.own_past import own_products
 from mirlink.inference.direct.terms.forms import Feature, Term
 from mirlink.inference.direct.terms.prepared import Prepared
 from mirlink.inference.direct.tuning import TUNING
@@ -29,6 +30,8 @@ class Regression:
         common_past: Sequence[Singles] = (),
         common_now: Sequence[Singles] = (),
         bandwidth: float = 1.0,
+        *,
+        refit_curve: bool = False,
     ) -> None:
         design, forms = data.design, data.design.forms
         self.terms, self.weights = list(dict.fromkeys(terms)), weights
@@ -46,7 +49,7 @@ class Regression:
         values = {key: design.column(term, target) for key, term in distinct.items()}
         of_terms = [values[term.factors or term] for term in self.terms]
         innovation = design.feature(Feature.INNOVATION, 0)[target]
-        fixed = _fixed_columns(data, target)
+        fixed = _fixed_columns(data, target, refit_curve)
         free = [*common_past, *common_now, *of_terms, innovation]
         precision = np.float64 if data.smooth.any() else np.float32
         self.columns = Columns(fixed, free, weights, precision)
@@ -107,12 +110,19 @@ class Regression:
         return barred
 
 
-def _fixed_columns(data: Prepared, target: int) -> list[Singles]:
+def _fixed_columns(data: Prepared, target: int, refit_curve: bool) -> list[Singles]:
     design, own = data.design, data.own[target]
+    lags = [design.feature(Feature.LEVEL, lag + 1)[target] for lag in range(own.order)]
+    curve: list[Singles] = []
+    if own.curved:
+        curve = [design.feature(Feature.FORECAST, 1)[target]]
+        if refit_curve:
+            # The forecast was fitted without the sources, and has bent to mimic them.
+            curve += [*own_products(np.array(lags, float), data.weights[target] > 0).astype("f4")]
     return [
         np.ones(design.rows, dtype=np.float32),
-        *(design.feature(Feature.LEVEL, lag + 1)[target] for lag in range(own.order)),
-        *[design.feature(Feature.FORECAST, 1)[target]] * own.curved,
+        *lags,
+        *curve,
         *data.own_phases[target],
         *design.feature(Feature.LEVEL, 0)[data.nodes :],
     ]

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations_with_replacement
+from math import comb
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirlink.inference.direct.panel import Floats, Indices, filled
+from mirlink.inference.direct.panel import Floats, Indices, Mask, filled, thinned
 from mirlink.inference.direct.tuning import TUNING
 
 Basis = Callable[[Floats], Floats]  # lags × rows -> regressors × rows
@@ -66,6 +67,12 @@ def forecast_from_own_past(series: Floats, *, curves: bool = True) -> tuple[Floa
         rows = usable[start : start + _BLOCK_ROWS]
         forecast[rows] = best.coefficients @ best.basis(_lagged(series, rows, depth)[1:])
     return forecast, OwnModel(depth, True, error, saturated)
+
+
+def own_products(past: Floats, used: Mask) -> Floats:
+    """Products of two or three of the latest lags, as many as the `used` rows can afford."""
+    lags = max(_cubic_depths(len(past), int(used.sum())), default=1)
+    return _cubic_basis(thinned(past[:lags, used]))(past[:lags])[1 + lags :]
 
 
 class ShortForecasts:
@@ -126,12 +133,8 @@ def _may_curve(sample: Floats, straight: _Fit) -> bool:
 def _curved_fits(sample: Floats, linear_cost: float) -> list[_Fit]:
     """Cubics in the latest lags, and ever finer splines in the last value while they gain."""
     past = sample[1:]
-    affordable = 3 * past.shape[1] // TUNING.rows_per_coefficient - len(past)
-    fits = [
-        _Fit(_cubic_basis(past[:lags]), sample)
-        for lags in sorted({min(2, len(past)), min(_FEW_LAGS, len(past))})
-        if (lags + 1) * (lags + 2) * (lags + 3) // 6 <= affordable
-    ]
+    affordable = _affordable(*past.shape)
+    fits = [_Fit(_cubic_basis(past[:lags]), sample) for lags in _cubic_depths(*past.shape)]
     ordered, costs = np.sort(past[0]), [linear_cost]
     for count in _KNOTS:
         if count > affordable or (len(costs) > 2 and min(costs[-2:]) > min(costs[:-2])):
@@ -139,6 +142,16 @@ def _curved_fits(sample: Floats, linear_cost: float) -> list[_Fit]:
         fits.append(_Fit(_spline_basis(ordered, count), sample))
         costs.append(fits[-1].cost)
     return fits
+
+
+def _affordable(order: int, rows: int) -> int:
+    """The most coefficients that a curve may have."""
+    return 3 * rows // TUNING.rows_per_coefficient - order
+
+
+def _cubic_depths(order: int, rows: int) -> list[int]:
+    depths = sorted({min(2, order), min(_FEW_LAGS, order)})
+    return [lags for lags in depths if comb(lags + 3, 3) <= _affordable(order, rows)]
 
 
 def _linear(past: Floats) -> Floats:
