@@ -38,6 +38,13 @@ def test_a_single_remnant_may_be_a_true_triangle():
     assert not dropped({(0, 2): (FAINT, 20 * FAINT)})
 
 
+def test_a_few_remnants_among_many_steady_faint_links_are_chance():
+    remnants = dict.fromkeys(SHORTCUTS[:4], (FAINT, 20 * FAINT))
+    steady = dict.fromkeys([(node, (node + 3) % NODES) for node in range(NODES)], (FAINT, FAINT))
+    assert dropped(remnants) == ordered(remnants)
+    assert not dropped(remnants | steady)
+
+
 def test_where_the_model_leaks_any_faint_link_is_doubted_but_no_strong_one():
     others = dict.fromkeys(SHORTCUTS, (FAINT, 20 * FAINT))
     others |= {(0, 4): (FAINT, FAINT), (1, 5): (STRONG / 2, STRONG / 2)}

@@ -84,7 +84,7 @@ class Tuning:
     prior_forms: float = 6.0
     minor_direction: float = 0.2
     clear_ratio: float = 2.7
-    leak_tolerance: float = 3.5
+    leak_tolerance: float = 3.0
     shadowed_log_odds: float = 5.0
 
 

@@ -26,7 +26,10 @@ def leaks(significant: Mask, shares: Floats, alone: Floats, odds: Floats, smooth
     shadowed = path > clear * own
     # Removing the other sources' noise raises a true link's share too, so a rise counts for less.
     changed = np.maximum(alone / shares, np.sqrt(shares / alone)) > clear
-    leakiness = (np.count_nonzero(shadowed & changed) + np.count_nonzero(smooth)) / nodes
+    suspects = np.count_nonzero(shadowed & changed)
+    # Among many faint links that are true, a few look changed by chance.
+    credible = suspects * suspects / max(np.count_nonzero(shadowed), 1)
+    leakiness = (credible + np.count_nonzero(smooth)) / nodes
 
     strongest = np.zeros(nodes)
     np.maximum.at(strongest, np.append(first, second), np.tile(own, 2))
