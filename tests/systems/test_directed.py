@@ -57,6 +57,7 @@ def test_a_directed_file_keeps_direction_sign_and_lag(tmp_path):
     topology = NETWORKS["file"](path=str(path), directed=True).build(0)
     assert topology.weights.tolist() == [[0, -0.5, 0], [2, 0, -1], [0, 0, 0]]
     assert topology.lags.tolist() == [[0, 3, 0], [1, 0, 7], [0, 0, 0]]
+    assert topology.to_networkx()["a"]["b"] == {"weight": -0.5, "lag": 3}
     undirected = NETWORKS["file"](path=str(path)).build(0)
     assert undirected.weights.tolist() == [[0, 2, 0], [2, 0, 1], [0, 1, 0]]
 

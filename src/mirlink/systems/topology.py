@@ -112,8 +112,7 @@ class Topology:
 
         graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.names)
-        graph.add_weighted_edges_from(
-            (self.names[source], self.names[target], float(self.weights[source, target]))
-            for source, target in np.argwhere(self.weights)
-        )
+        for source, target in np.argwhere(self.weights):
+            weight, lag = float(self.weights[source, target]), int(self.lags[source, target])
+            graph.add_edge(self.names[source], self.names[target], weight=weight, lag=lag)
         return graph
