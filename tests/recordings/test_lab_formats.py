@@ -224,10 +224,16 @@ for path in sys.argv[1:]:
         print(str(error).partition("reading ")[2])
 """
     done = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True)
-    needs = "{} needs an extra: pip install 'mirlink[{}]'".format
+    needs = "{} needs an extra: pip install '.[{}]' in a clone of mirlink".format
     assert done.stdout.splitlines() == [
         *["(1000, 4) Fz"] * 2,
         *(needs(name, "eeg") for name in ("BrainVision", "FIF", "EEGLAB")),
         needs("NetCDF", "netcdf"),
         *("(30, 4) x1", "(100, 3) Fz"),
     ]
+
+
+@pytest.mark.parametrize(("name", "idle"), [("a_raw.fif", True), ("a.vhdr", False)])
+def test_allow_truncated_is_called_idle_where_it_cannot_act(raw, tmp_path, name, idle):
+    recording = read(write(raw, tmp_path / name), allow_truncated=True)
+    assert ("no use for --allow-truncated" in said(recording)) == idle

@@ -110,7 +110,8 @@ class Method:
         """Why the method cannot run here, or None if it can."""
         if self.extra is None or find_spec(self.extra):
             return None
-        return f"{self.name} needs {self.extra}: pip install 'mirlink[{self.extra}]'"
+        advice = f"pip install '.[{self.extra}]' in a clone of mirlink"
+        return f"{self.name} needs {self.extra}: {advice}"
 
     def load(self) -> Callable[..., Network]:
         function: Callable[..., Network] = getattr(import_module(self.module), self.function)

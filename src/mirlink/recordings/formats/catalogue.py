@@ -99,7 +99,8 @@ def read_table(file: Path, reading: Reading) -> Table:
     except (ImportError, UnreadableError) as error:
         cause = str(error)
         if isinstance(error, ImportError) and first.extra:
-            cause = f"reading {first.name} needs an extra: pip install 'mirlink[{first.extra}]'"
+            advice = f"pip install '.[{first.extra}]' in a clone of mirlink"
+            cause = f"reading {first.name} needs an extra: {advice}"
         if first.extra and others and not others[0].extra:
             reading.warn(f"Read as plain {others[0].name}, without types or gaps, because {cause}.")
             with suppress(UnreadableError):

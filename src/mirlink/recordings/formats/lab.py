@@ -144,9 +144,15 @@ def _fif_splits(file: Path) -> list[Path]:
     return sorted(other for other in file.parent.iterdir() if re.fullmatch(later, other.name))
 
 
-_lab = partial(Format, options=("channel_types", "allow_truncated"), extra="eeg")
+_lab = partial(Format, options=("channel_types",), extra="eeg")
 _VHDR = rb"[^\n]{0,3}Brain ?Vision[^\n]*Header"
-BRAINVISION = _lab("BrainVision", _read_brainvision, _VHDR, companions=_named_in_header)
+BRAINVISION = _lab(
+    "BrainVision",
+    _read_brainvision,
+    _VHDR,
+    options=("channel_types", "allow_truncated"),
+    companions=_named_in_header,
+)
 EEGLAB = _lab("EEGLAB", _read_eeglab, suffixes=".set", companions=_eeglab_samples)
 _read_fif = partial(_read, "read_raw_fif read_epochs read_evokeds")
 FIF = _lab("FIF", _read_fif, rb"\0\0\0d\0\0\0\x1f\0\0\0\x14", companions=_fif_splits)
