@@ -26,9 +26,9 @@ def leaks(significant: Mask, shares: Floats, alone: Floats, odds: Floats, smooth
     shadowed = path > clear * own
     # Removing the other sources' noise raises a true link's share too, so a rise counts for less.
     changed = np.maximum(alone / shares, np.sqrt(shares / alone)) > clear
-    suspects = np.count_nonzero(shadowed & changed)
+    suspects = int(np.count_nonzero(shadowed & changed))
     # Among many faint links that are true, a few look changed by chance.
-    credible = suspects * suspects / max(np.count_nonzero(shadowed), 1)
+    credible = suspects**2 / max(int(shadowed.sum()), 1)
     leakiness = (credible + np.count_nonzero(smooth)) / nodes
 
     strongest = np.zeros(nodes)
