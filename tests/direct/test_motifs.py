@@ -82,6 +82,13 @@ def test_a_hidden_driver_is_reported_and_removed(memory):
     assert "explained by a hidden common driver" in set(network.edges(all_pairs=True).reason)
 
 
+def test_a_faint_hidden_driver_is_reported_with_its_series():
+    e = noise(11, 20_000)
+    with pytest.warns(mirlink.InferenceWarning, match="seems to move all series together"):
+        network = mirlink.infer((e[:10] + 0.18 * e[10]).T)
+    assert not links(network)
+
+
 def test_a_recorded_hub_is_no_hidden_driver():
     e = noise(8)
     e[1:] += e[0]

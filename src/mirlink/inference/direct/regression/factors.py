@@ -31,7 +31,9 @@ class Factors:
 
     @property
     def driven(self) -> Mask:
-        return self.own_shares < 1 - _DRIVEN
+        """In a long recording, even factors that are faint in every series make false links."""
+        common = 1 - self.own_shares
+        return common > min(_DRIVEN, common.max() / 4)
 
 
 class SlowMean(NamedTuple):
