@@ -35,21 +35,28 @@ def shared_lines(values: Floats, layout: Layout) -> tuple[Floats, Mask]:
     return np.array(places) / size, shown
 
 
-def sinusoids(frequencies: Floats, layout: Layout) -> Floats:
-    """Frequencies × (cosine, sine) × rows."""
-    angles = 2 * np.pi * (frequencies[:, None] * layout.time % 1)
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1)
+class Sinusoids:
+    """A cosine and a sine of each frequency, whose products all series' fits share."""
 
+    def __init__(self, frequencies: Floats, layout: Layout) -> None:
+        angles = 2 * np.pi * (frequencies[:, None] * layout.time % 1)
+        self._waves = np.concatenate([np.cos(angles), np.sin(angles)])
+        self._spans = layout.spans()
+        self._grams = [self._waves[:, span] @ self._waves[:, span].T for span in self._spans]
 
-def fit_sinusoids(series: Floats, waves: Floats, layout: Layout) -> Floats:
-    """The least-squares fit, with amplitudes and phases for each trial."""
-    fit = np.zeros(len(series))
-    for span in layout.spans():
-        design = waves[:, span] * ~np.isnan(series[span])
-        if design.shape[1] > 2 * len(design):
-            gram = design @ design.T + 1e-6 * np.eye(len(design))
-            fit[span] = np.linalg.solve(gram, design @ filled(series[span])) @ design
-    return fit
+    def fit(self, series: Floats, shown: Mask) -> Floats:
+        """The least-squares fit of the `shown` ones, with amplitudes and phases for each trial."""
+        fit, used = np.zeros(len(series)), np.flatnonzero(np.tile(shown, 2))
+        gaps, known, among = np.isnan(series), filled(series), np.ix_(used, used)
+        ridge, amplitudes = 1e-6 * np.eye(len(used)), np.zeros(len(self._waves))
+        for span, gram in zip(self._spans, self._grams, strict=True):
+            waves = self._waves[:, span]
+            if len(used) and waves.shape[1] > 2 * len(used):
+                lacking = waves[:, np.flatnonzero(gaps[span])]
+                products = (gram - lacking @ lacking.T)[among] + ridge
+                amplitudes[used] = np.linalg.solve(products, (waves @ known[span])[used])
+                fit[span] = amplitudes @ waves
+        return fit
 
 
 def _spectra(values: Floats, layout: Layout) -> tuple[Singles, Singles, int]:

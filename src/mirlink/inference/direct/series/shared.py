@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from mirlink.inference.direct.panel import Floats, Indices, Layout, Mask, filled
-from mirlink.inference.direct.series.cycles import fit_sinusoids, shared_lines, sinusoids
+from mirlink.inference.direct.series.cycles import Sinusoids, shared_lines
 from mirlink.inference.direct.series.jumps import shared_jumps
 from mirlink.inference.direct.series.own_past import ShortForecasts
 from mirlink.inference.direct.tuning import TUNING
@@ -148,11 +148,10 @@ def _cycles(values: Floats, layout: Layout) -> _Candidate | None:
         frequencies, shown = frequencies[widespread], shown[:, widespread]
     if not len(frequencies):
         return None
-    waves = sinusoids(frequencies, layout)
+    waves = Sinusoids(frequencies, layout)
 
     def fit(node: int, series: Floats) -> tuple[Floats, int]:
-        own = waves[shown[node]].reshape(-1, len(series))
-        return fit_sinusoids(series, own, layout), len(own) * len(layout.lengths)
+        return waves.fit(series, shown[node]), 2 * int(shown[node].sum()) * len(layout.lengths)
 
     periods = _some([f"{float(f'{1 / frequency:.3g}'):g}" for frequency in frequencies], " samples")
     words = f"Cycles of {periods} were" if len(frequencies) > 1 else f"A cycle of {periods} was"

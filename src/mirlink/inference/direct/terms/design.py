@@ -23,7 +23,7 @@ from mirlink.inference.direct.terms.forms import (
 )
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.processes import shared_zeros
-from mirlink.information.threads import thread_map
+from mirlink.information.threads import split_for_threads, thread_map
 
 _WAVE_NUMBER = 1.5  # radians per standard deviation; neighbouring waves still overlap
 _BLOCK_ROWS = 4096  # so that a block stays in the cache while every lag uses it
@@ -132,7 +132,8 @@ class Design:
                 for total, values in sums:
                     total += block @ values[:, start : start + step].T
 
-        thread_map(scan_some, [stored[k : k + 24] for k in range(0, len(stored), 24)], threads)
+        parts = [stored[part] for part in split_for_threads(len(stored), threads)]
+        thread_map(scan_some, parts, threads)
         for place, stand_in in far.items():
             scores[place] = scores[stand_in]
         for (feature, _), place in wanted.items():
