@@ -8,6 +8,7 @@ from direct_motifs import delay, links, noise, quietly, remember
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mirlink.inference.direct.series.artefacts import shared_artefacts
 from mirlink.inference.direct.series.own_past import ShortForecasts
 
 NODES, SAMPLES, TRIALS = 6, 1200, 20
@@ -65,6 +66,27 @@ def test_keep_turns_the_step_off(part, cut, name, words):
     assert network.settings["keep"] == [name]
     assert not any(f"keep={name} " in note for note in network.notes)
     assert not np.array_equal(network.evidence, quietly(series).evidence)
+
+
+@pytest.mark.parametrize(
+    ("series", "size"), [(remember, 4), (lambda e: np.maximum(e - 1.6, 0), 8)], ids=["AR", "rain"]
+)
+def test_lesser_artefacts_go_with_the_clear_ones(series, size):
+    bumps = np.convolve(spikes(np.arange(50, SAMPLES, 97), size), np.hanning(8), "same")
+
+    def linked(seed):
+        own, heights = series(noise(8, SAMPLES, seed)), np.linspace(0.4, 1.6, SAMPLES)
+        return quietly((own + own.std() * heights * bumps).T).adjacency.any()
+
+    assert sum(map(linked, range(8))) <= 2
+
+
+def test_the_peaks_of_skewed_series_are_no_artefacts():
+    values = np.exp(1.5 * noise(10, SAMPLES))
+    values[:6, 400] = np.quantile(values, 0.95)
+    assert not shared_artefacts(values).any()
+    values[:6, 400] = values.max()
+    assert shared_artefacts(values)[400]
 
 
 def test_a_season_that_is_kept_links_the_series():

@@ -77,7 +77,7 @@ def skewness(values: Floats | Singles) -> float:
     return float(squares @ values) * len(values) ** 0.5 / (float(values @ values) + 1e-30) ** 1.5
 
 
-def thinned(values: Floats) -> Floats:
+def thinned(values: NDArray[Any]) -> NDArray[Any]:
     """Evenly spaced columns, enough for a median or a correlation."""
     return values[..., :: 1 + values.shape[-1] // _SAMPLE]
 

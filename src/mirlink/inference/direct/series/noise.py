@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Mask, delayed, filled, tapered_sums, thinned
+from mirlink.inference.direct.panel import Floats, delayed, filled, tapered_sums, thinned
 from mirlink.inference.direct.tuning import TUNING
 
 _WILD_VALUES = 6
@@ -36,20 +36,3 @@ def row_weights(recorded: Floats, innovation: Floats) -> Floats:
         scale = np.maximum(scale, size / (TUNING.outlier * typical + 1e-12))
     weights = present / scale
     return weights / np.sqrt(weights @ weights / present.sum())
-
-
-def shared_artefacts(values: Floats) -> Mask:
-    """The rows in which most series lie far out at once, and the rows beside them."""
-    far = np.zeros(values.shape[1], dtype=int)
-    for series in values:
-        sample = thinned(series)
-        if len(sample := sample[~np.isnan(sample)]):
-            centre = np.median(sample)
-            far += np.abs(series - centre) > (
-                TUNING.outlier * np.median(np.abs(sample - centre)) or np.inf
-            )
-    hit = (far > len(values) / 2) & (far > 2)
-    # An artefact is brief. A long excursion, such as a flood, is part of the signal.
-    labels = np.cumsum(hit != delayed(hit, 1))
-    hit &= np.bincount(labels)[labels] <= TUNING.brief
-    return np.convolve(hit, np.ones(3), "same") > 0

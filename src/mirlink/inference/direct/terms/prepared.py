@@ -7,13 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from mirlink.inference.direct.panel import Floats, Layout, Mask, Singles, standardise
+from mirlink.inference.direct.series.artefacts import shared_artefacts
 from mirlink.inference.direct.series.cleaning import clean_mixtures, clean_series
 from mirlink.inference.direct.series.mixing import asymmetry
-from mirlink.inference.direct.series.noise import (
-    row_weights,
-    shared_artefacts,
-    without_wild_values,
-)
+from mirlink.inference.direct.series.noise import row_weights, without_wild_values
 from mirlink.inference.direct.series.own_past import OwnModel
 from mirlink.inference.direct.series.phases import own_phase, phase_steps
 from mirlink.inference.direct.series.shared import Removal
