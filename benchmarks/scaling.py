@@ -5,10 +5,13 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from threading import Event, Thread
 
 import numpy as np
+import psutil
 
 import mirlink
 from benchmarks.timing import best_time, peak_megabytes, print_table
@@ -24,14 +27,34 @@ Measured = dict[tuple[str, int, int], tuple[float, float]]
 
 
 def measure(method: str, samples: int, nodes: int) -> tuple[float, float]:
-    """Seconds, and this process's peak memory in MB, on a ring of noisy delayed copies."""
+    """Seconds, and the peak memory in MB, on a ring of noisy delayed copies."""
     values = np.random.default_rng(0).normal(size=(samples, nodes))
     for node in range(nodes):
         values[1:, node] += 0.4 * values[:-1, node - 1]
     warnings.simplefilter("ignore", mirlink.InferenceWarning)
     METHODS[method](values[:1000, :4])
-    seconds = best_time(partial(METHODS[method], values), repeats=3)
-    return seconds, peak_megabytes()
+    work = partial(METHODS[method], values)
+    with_workers = megabytes_with_workers(work)
+    return best_time(work, repeats=3), max(peak_megabytes(), with_workers)
+
+
+def megabytes_with_workers(work: Callable[[], object]) -> float:
+    """The most that this process and its forks were seen to hold, counting shared pages once."""
+    own, done, seen = psutil.Process(), Event(), [0]
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            with suppress(psutil.NoSuchProcess):
+                if workers := own.children():
+                    seen.append(sum(one.memory_full_info().pss for one in (own, *workers)))
+
+    # Beside any other kind of thread, the direct method would not fork.
+    watcher = Thread(target=watch, daemon=True)
+    watcher.start()
+    work()
+    done.set()
+    watcher.join()
+    return max(seen) / 1e6
 
 
 def draw(measured: Measured, path: Path) -> None:
