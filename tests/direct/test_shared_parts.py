@@ -89,6 +89,13 @@ def test_the_peaks_of_skewed_series_are_no_artefacts():
     assert shared_artefacts(values)[400]
 
 
+def test_the_peaks_of_a_covariate_are_no_artefacts():
+    driver = spikes([200, 600], 20)[None]
+    values = noise(NODES, SAMPLES) + GAINS * driver
+    assert shared_artefacts(values)[[200, 600]].all()
+    assert not shared_artefacts(values, driver.astype(float)).any()
+
+
 def test_a_season_that_is_kept_links_the_series():
     values = (noise(3, SAMPLES) + 2 * np.sin(2 * np.pi * TIME / 24)).T
     assert links(quietly(values, keep=["cycles"]))

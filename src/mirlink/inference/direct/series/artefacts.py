@@ -4,14 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Mask, delayed, thinned
+from mirlink.inference.direct.panel import Floats, Mask, delayed, filled, thinned
 from mirlink.inference.direct.tuning import TUNING
 
 _OWN_TAIL = 0.99
 
 
-def shared_artefacts(values: Floats) -> Mask:
-    """The rows of such moments, and the rows beside them."""
+def shared_artefacts(values: Floats, covariates: Floats | None = None) -> Mask:
+    """The rows of such moments, and the rows beside them. What covariates explain is none."""
+    if covariates is not None and len(covariates):
+        known = filled(covariates)
+        values = values - np.linalg.lstsq(known.T, filled(values).T)[0].T @ known
     artefacts = np.zeros(values.shape[1], dtype=bool)
     far = _mostly_beyond(values, _usual_limit, artefacts)
     if not far.any():

@@ -96,7 +96,7 @@ def prepare_series(
     thread_map(tidy, range(len(values)), layout.useful_threads(threads))
     artefacts = np.zeros(len(layout.time), dtype=bool)
     if "artefacts" not in keep:
-        artefacts = shared_artefacts(values[:nodes]) & (layout.time >= 0)
+        artefacts = shared_artefacts(values[:nodes], values[nodes:]) & (layout.time >= 0)
         values[:, artefacts] = np.nan
     ceiling = None
     if mixing:
