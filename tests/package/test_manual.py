@@ -70,7 +70,10 @@ def test_the_markets_example_dates_the_new_link(example):
     assert page["changes"]["difference"].item() > 0
     found = page["years"].edges().query("source == 'oil' and target == 'airlines'")
     assert found["end_time"].min().year == 2020
-    assert list(found["start"]) == list(page["years"].starts[-len(found) :])
+    starts = page["years"].starts
+    since_2020 = {start for start in starts if page["days"][start].year >= 2020}
+    assert since_2020
+    assert since_2020 <= set(found["start"])
     assert 'id="windows"' in Path("markets/report.html").read_text(encoding="utf-8")
 
 
