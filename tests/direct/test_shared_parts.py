@@ -14,6 +14,7 @@ from mirlink.inference.direct.series.own_past import ShortForecasts
 NODES, SAMPLES, TRIALS = 6, 1200, 20
 TIME = np.arange(SAMPLES)
 GAINS = np.linspace(1, 2, NODES)[:, None]
+NO_COVARIATES = np.empty((0, SAMPLES))
 
 
 def whole(values):
@@ -84,15 +85,15 @@ def test_lesser_artefacts_go_with_the_clear_ones(series, size):
 def test_the_peaks_of_skewed_series_are_no_artefacts():
     values = np.exp(1.5 * noise(10, SAMPLES))
     values[:6, 400] = np.quantile(values, 0.95)
-    assert not shared_artefacts(values).any()
+    assert not shared_artefacts(values, NO_COVARIATES).any()
     values[:6, 400] = values.max()
-    assert shared_artefacts(values)[400]
+    assert shared_artefacts(values, NO_COVARIATES)[400]
 
 
 def test_the_peaks_of_a_covariate_are_no_artefacts():
     driver = spikes([200, 600], 20)[None]
     values = noise(NODES, SAMPLES) + GAINS * driver
-    assert shared_artefacts(values)[[200, 600]].all()
+    assert shared_artefacts(values, NO_COVARIATES)[[200, 600]].all()
     assert not shared_artefacts(values, driver.astype(float)).any()
 
 

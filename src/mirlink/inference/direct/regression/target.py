@@ -118,7 +118,7 @@ def _fixed_columns(data: Prepared, target: int, refit_curve: bool) -> list[Singl
         curve = [design.feature(Feature.FORECAST, 1)[target]]
         if refit_curve:
             # The forecast was fitted without the sources, and has bent to mimic them.
-            curve += [*own_products(np.array(lags, float), data.weights[target] > 0).astype("f4")]
+            curve.extend(own_products(lags, data.weights[target] > 0))
     return [
         np.ones(design.rows, dtype=np.float32),
         *lags,

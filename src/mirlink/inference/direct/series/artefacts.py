@@ -10,9 +10,9 @@ from mirlink.inference.direct.tuning import TUNING
 _OWN_TAIL = 0.99
 
 
-def shared_artefacts(values: Floats, covariates: Floats | None = None) -> Mask:
+def shared_artefacts(values: Floats, covariates: Floats) -> Mask:
     """The rows of such moments, and the rows beside them. What covariates explain is none."""
-    if covariates is not None and len(covariates):
+    if len(covariates):
         known = filled(covariates)
         values = values - np.linalg.lstsq(known.T, filled(values).T)[0].T @ known
     artefacts = np.zeros(values.shape[1], dtype=bool)

@@ -1,6 +1,6 @@
 """Each series' forecast from its own past, with order and shape chosen by BIC."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations_with_replacement
@@ -9,7 +9,7 @@ from math import comb
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirlink.inference.direct.panel import Floats, Indices, Mask, filled, thinned
+from mirlink.inference.direct.panel import Floats, Indices, Mask, Singles, filled, thinned
 from mirlink.inference.direct.tuning import TUNING
 
 Basis = Callable[[Floats], Floats]  # lags × rows -> regressors × rows
@@ -69,10 +69,11 @@ def forecast_from_own_past(series: Floats, *, curves: bool = True) -> tuple[Floa
     return forecast, OwnModel(depth, True, error, saturated)
 
 
-def own_products(past: Floats, used: Mask) -> Floats:
+def own_products(past: Sequence[Singles], used: Mask) -> Singles:
     """Products of two or three of the latest lags, as many as the `used` rows can afford."""
     lags = max(_cubic_depths(len(past), int(used.sum())), default=1)
-    return _cubic_basis(thinned(past[:lags, used]))(past[:lags])[1 + lags :]
+    latest = np.array(past[:lags], dtype=float)
+    return _cubic_basis(thinned(latest[:, used]))(latest)[1 + lags :].astype(np.float32)
 
 
 class ShortForecasts:
