@@ -72,6 +72,21 @@ def test_a_test_averages_over_forms_and_effect_sizes(statistics):
     assert found.pvalues[:, 0] == pytest.approx([1, bonferroni, 1], rel=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_pooling_the_forms_without_a_statistic_hardly_changes_the_odds(seed):
+    rng = np.random.default_rng(seed)
+    statistics = (rng.normal(0, 12, (60, 20)) * (rng.random((60, 20)) < 0.1)).astype("f4")
+    prior = rng.dirichlet(np.ones(20))
+
+    def odds(statistics):
+        tests = posterior.Tests(np.arange(60), statistics, prior)
+        return posterior.learn_posterior(
+            [tests], np.full((3, 60), -2.0), np.ones((3, 60), bool)
+        ).odds
+
+    np.testing.assert_allclose(odds(statistics), odds(statistics + 1e-20), atol=0.02)
+
+
 @given(nodes=st.integers(2, 6), seed=st.integers(0, 999))
 def test_the_strongest_path_is_the_best_of_all_simple_paths(nodes, seed):
     pairs = np.transpose(np.triu_indices(nodes, 1)).tolist()

@@ -1,17 +1,12 @@
 """What all series share makes no link, is named, and stays if `keep` says so."""
 
 import numpy as np
-import pandas as pd
 import pytest
-import statsmodels.api as sm
 from direct_motifs import delay, links, noise, quietly, remember
-from hypothesis import given
-from hypothesis import strategies as st
 
 from mirlink.inference.direct.panel import Layout
 from mirlink.inference.direct.series.artefacts import shared_artefacts
 from mirlink.inference.direct.series.jumps import shared_jumps
-from mirlink.inference.direct.series.own_past import ShortForecasts
 
 NODES, SAMPLES, TRIALS = 6, 1200, 20
 TIME = np.arange(SAMPLES)
@@ -145,15 +140,3 @@ def test_nothing_is_removed_where_nothing_is_shared(trials):
 def test_an_unknown_part_is_refused():
     with pytest.raises(ValueError, match="keep"):
         quietly(noise(3).T, keep=["seasons"])
-
-
-@given(seed=st.integers(0, 99), gaps=st.lists(st.integers(0, 399), max_size=2))
-def test_deviances_differ_as_the_likelihoods_of_two_autoregressions(seed, gaps):
-    series = remember(noise(2, 400, seed))
-    series[:, gaps] = np.nan
-    forecasts, fits = ShortForecasts(series[0]), []
-    for values in map(pd.Series, series):
-        lags = sm.add_constant(pd.concat([values.shift(lag) for lag in range(1, 5)], axis=1).values)
-        fits.append(sm.OLS(values, lags, missing="drop").fit())
-    gain = forecasts.deviance(series[0]) - forecasts.deviance(series[1])
-    assert gain == pytest.approx(2 * (fits[1].llf - fits[0].llf), abs=1e-5)

@@ -23,8 +23,7 @@ def loaded(lengths, max_lag, seed=0, angles=False):
     values = layout.spread(trials)
     forms = list_forms(max_lag, mixing=False, angles=angles, smooth=True, rescaled=True)
     design = Design(NODES, layout, forms, 2 * values if angles else None)
-    for node, level in enumerate(values):
-        design.load(node, level, 0.5 * np.roll(level, 1), np.exp(level))
+    design.load(slice(None), values, 0.5 * np.roll(values, 1, axis=1), np.exp(values))
     return design, values
 
 

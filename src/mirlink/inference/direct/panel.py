@@ -1,11 +1,14 @@
-"""The trials end to end, each behind a margin of missing samples that no lag can cross."""
+"""The trials end to end, each behind a margin of missing samples that no lag can cross.
+
+The functions here take one series or several, with time as the last axis and NaN in the gaps.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from mirlink.information.processes import can_fork
 
@@ -18,7 +21,7 @@ FEWEST_TO_SHARE = 5  # among fewer series, a hidden driver cannot be told from l
 
 _SAMPLE = 4000
 _VALUES_PER_PROCESS, _OVERHEAD_IN_ROWS = 2**17, 2500
-_VALUES_PER_THREAD, _ROWS_PER_THREAD, _SERIES_IN_A_FIT = 2**18, 2**15, 32
+_VALUES_PER_THREAD, _SERIES_IN_A_FIT = 2**18, 32
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,6 @@ class Layout:
             values[:, rows] = trial.T
         return values
 
-    def useful_threads(self, threads: int) -> int:
-        """For a few steps on each series, too little to fork for. Short ones hold the GIL."""
-        return min(threads, 1 + len(self.time) // _ROWS_PER_THREAD)
-
     def useful_workers(self, threads: int, series: int) -> int:
         """For work on one series at a time. A fork takes time, and threads hand over the GIL."""
         if can_fork():
@@ -61,22 +60,42 @@ class Layout:
         return [slice(stop - n, stop) for stop, n in zip(stops, self.lengths, strict=True)]
 
 
-def standardise(series: Floats) -> Floats:
+def standardise(values: Floats) -> Floats:
     """Zero mean and unit variance, without overflow whatever the units. A constant gives zeros."""
-    values = series[~np.isnan(series)]
-    if not len(values) or values.min() == values.max():
-        return series * 0
-    size = max(-values.min(), values.max())
-    values = values / size
-    mean = values.mean()
-    values -= mean
-    return (series / size - mean) / np.sqrt(values @ values / len(values))
+    low, high = extremes(values)
+    scaled = values / np.where(low < high, np.maximum(-low, high), np.inf)
+    gaps = np.isnan(values)
+    counts = np.maximum(count_rows(~gaps), 1)[..., None]
+    scaled[gaps] = 0
+    scaled -= scaled.sum(axis=-1, keepdims=True) / counts
+    scaled[gaps] = 0
+    scaled /= np.sqrt(np.vecdot(scaled, scaled)[..., None] / counts) + 1e-300
+    scaled[gaps] = np.nan
+    return scaled
+
+
+def extremes(values: Floats) -> list[Floats]:
+    return [end.reduce(values, -1, keepdims=True, initial=np.nan) for end in (np.fmin, np.fmax)]
+
+
+def count_rows(flags: Mask) -> Indices:
+    """Several times as fast as `np.count_nonzero` with an axis."""
+    return np.bitwise_count(np.packbits(flags, axis=-1)).sum(axis=-1, dtype=np.intp)
 
 
 def skewness(values: Floats | Singles) -> float:
-    """Of values whose mean is about zero."""
+    """Of one series without gaps, whose mean is about zero."""
     squares = values * values
     return float(squares @ values) * len(values) ** 0.5 / (float(values @ values) + 1e-30) ** 1.5
+
+
+def quantile(ordered: NDArray[Any], share: float) -> Floats:
+    """Of sorted series, whose gaps come last. `np.nanquantile` would take longer than the sort."""
+    last = np.maximum(count_rows(~np.isnan(ordered)) - 1, 0)
+    places = share * last[..., None]
+    low = np.take_along_axis(ordered, places.astype(int), -1)
+    high = np.take_along_axis(ordered, np.ceil(places).astype(int), -1)
+    return low + places % 1 * (high - low)
 
 
 def thinned(values: NDArray[Any]) -> NDArray[Any]:
@@ -97,8 +116,16 @@ def delayed(series: NDArray[Any], lag: int) -> NDArray[Any]:
     return moved
 
 
+def running_sums(values: NDArray[Any], dtype: DTypeLike = float) -> NDArray[Any]:
+    """Series by series, since `np.cumsum` holds the GIL if it is given an axis of a matrix."""
+    sums = np.empty(values.shape, dtype)
+    for node in np.ndindex(values.shape[:-1]):
+        np.cumsum(values[node], out=sums[node])
+    return sums
+
+
 def tapered_sums(series: Floats, widths: Iterable[int]) -> list[Floats]:
     """For each width, the sum of so many latest values, with weights that fall from 1 to 0."""
-    total = np.cumsum(series)
-    double = delayed(np.cumsum(total), 1)
+    total = running_sums(series)
+    double = delayed(running_sums(total), 1)
     return [total - (double - delayed(double, width)) / width for width in widths]

@@ -130,7 +130,7 @@ def _fit(
         raise ValueError("mixing and angles exclude each other: sensors mix signals, not phases")
     _reuse_freed_memory()
     max_lag = settle_max_lag(max_lag, trials)
-    screening = screen(trials, names, fdr, mixing=mixing)
+    screening = screen(trials, names, fdr, mixing=mixing, threads=threads)
     columns = screening.columns
     data = prepare_series(
         trials if len(columns) == len(names) else [trial[:, columns] for trial in trials],

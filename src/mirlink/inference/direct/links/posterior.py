@@ -70,12 +70,8 @@ def learn_posterior(groups: list[Tests], untested: Floats, possible: Mask) -> Po
 
     pvalues, leading = np.ones(logs.shape), np.zeros(logs.shape, dtype=np.intp)
     for tests, average in zip(groups, averages, strict=True):
-        if len(tests.places):
-            tails = erfc(np.sqrt(np.abs(tests.statistics) / 2, dtype=float))
-            # A Bonferroni bound may have any weights that do not depend on the test itself.
-            weights = (tests.prior + average.form_weights) / 2
-            pvalues.flat[tests.places] = np.minimum((tails / weights).min(axis=1), 1)
-            leading.flat[tests.places] = average.parts[1].argmax(axis=1)
+        pvalues.flat[tests.places] = average.pvalues()
+        leading.flat[tests.places] = average.leading_forms()
     way_odds = [_log_sum(joint[has > 0]) - _log_sum(joint[has == 0]) for has in _STATES.T]
     return Posterior(_log_sum(joint[1:]) - joint[0], np.array(way_odds), pvalues, leading)
 
@@ -83,41 +79,72 @@ def learn_posterior(groups: list[Tests], untested: Floats, possible: Mask) -> Po
 def untested_log_factors(statistics: Singles, prior: Floats) -> Floats:
     """From plain χ², forms first. Without a test they may rank a pair, but never speak for it."""
     total = np.full(statistics.shape[1:], 1e-30)
-    for form, weight in zip(statistics, prior, strict=True):
-        total += weight * np.exp(log_bayes_factor(np.minimum(np.abs(form), 50)))
+    for form, weight in zip(statistics, prior.tolist(), strict=True):
+        total += weight * np.exp(log_bayes_factor(np.minimum(np.abs(form), 50)), dtype=np.float32)
     return -np.log1p(1 / total)
 
 
 class _Average:
-    """Bayes factors averaged over forms, sizes and signs, as the other links have them."""
+    """Bayes factors averaged over forms, sizes and signs, as the other links have them.
+
+    A test has a χ² in a few forms only, and its other forms are pooled as one whose χ² is 0. The
+    tests are the last axis of each array.
+    """
 
     def __init__(self, tests: Tests) -> None:
-        sizes = (TUNING.effect_size ** np.arange(1, _SIZES + 1)).astype("f4")
-        statistics = np.abs(tests.statistics)[:, None]
-        logs = log_bayes_factor(statistics, sizes[:, None])
-        self._peaks = logs.max(axis=(1, 2), initial=-np.inf)
-        factors = np.exp(np.maximum(logs - self._peaks[:, None, None], -50), dtype="f4")
+        unused = tests.statistics == 0
+        most = (~unused).sum(axis=1).max(initial=1)
+        self._forms = np.argsort(unused, axis=1, kind="stable")[:, :most].T.copy()
+        self._statistics = np.take_along_axis(tests.statistics.T, self._forms, 0).astype(float)
+        signed = np.pad(self._statistics, ((0, 1), (0, 0)))
+        sizes = TUNING.effect_size ** np.arange(1, _SIZES + 1)
+        logs = log_bayes_factor(np.abs(signed), sizes[:, None, None])
+        self._peaks = logs.max(axis=(0, 1))
+        factors = np.exp(np.maximum(logs - self._peaks, -50))
         # Each sign takes the share of the posterior that lies on its side.
-        positive = ndtr(np.copysign(np.sqrt(statistics), tests.statistics[:, None]))
-        self._factors = 2 * np.concatenate([factors * positive, factors * (1 - positive)], axis=1)
+        positive = ndtr(np.copysign(np.sqrt(np.abs(signed)), signed))
+        self._factors = 2 * np.concatenate([factors * positive, factors * (1 - positive)])
         halves = np.tile(0.5 ** np.arange(_SIZES), 2)
-        self._priors = [(p / p.sum()).astype("f4") for p in (halves, tests.prior)]
-        self.parts = [np.zeros((len(logs), len(p)), dtype="f4") for p in self._priors]
-        self.form_weights = self._priors[1]
+        self._size_prior, self._form_prior = (p / p.sum() for p in (halves, tests.prior))
+        self._by_size, self._by_form = np.zeros((len(halves), len(unused))), np.zeros(signed.shape)
+        self._usual, self._weights = self._form_prior, self._form_prior[self._forms]
 
     def update(self, probabilities: Floats) -> Floats:
         """The log Bayes factors, given each test's latest probability of a link."""
-        weights = []
-        for prior, parts in zip(self._priors, self.parts, strict=True):
-            counts = probabilities.astype("f4")[:, None] * parts
-            others = TUNING.prior_forms * prior + np.maximum(counts.sum(axis=0) - counts, 0)
-            weights.append(others / others.sum(axis=1, keepdims=True))
-        size_weights, self.form_weights = weights
-        by_size = size_weights * (self._factors @ self.form_weights[:, :, None])[:, :, 0]
-        by_form = self.form_weights * (size_weights[:, None] @ self._factors)[:, 0]
-        totals = by_size.sum(axis=1, keepdims=True)
-        self.parts = [by_size / totals, by_form / totals]
-        return self._peaks + np.log(totals[:, 0])
+        sizes, forms = self._by_size * probabilities, self._by_form * probabilities
+        own = sizes.sum(axis=0)
+        others = TUNING.prior_forms + own.sum() - own
+        counts = TUNING.prior_forms * self._size_prior + sizes.sum(axis=1)
+        sizes = (counts[:, None] - sizes) / others
+        counts = TUNING.prior_forms * self._form_prior + self._count_forms(forms)
+        self._weights = (counts[self._forms] - forms[:-1]) / others
+        self._usual = counts / counts.sum()
+        forms = np.vstack([self._weights, _rest(self._weights)])
+        by_size = sizes * np.einsum("sft,ft->st", self._factors, forms)
+        totals = by_size.sum(axis=0)
+        self._by_size = by_size / totals
+        self._by_form = forms * np.einsum("sft,st->ft", self._factors, sizes / totals)
+        return self._peaks + np.log(totals)
+
+    def pvalues(self) -> Floats:
+        """A Bonferroni bound, which may have any weights that do not depend on the test itself."""
+        weights = (self._form_prior[self._forms] + self._weights) / 2
+        return (erfc(np.sqrt(np.abs(self._statistics) / 2)) / weights).min(axis=0, initial=1)
+
+    def leading_forms(self) -> Indices:
+        return np.take_along_axis(self._forms, self._by_form[:-1].argmax(axis=0)[None], 0)[0]
+
+    def _count_forms(self, shares: Floats) -> Floats:
+        """A test's pooled share goes to its unused forms, by how usual they are."""
+        usual = self._usual[self._forms]
+        pooled = shares[-1] / _rest(usual)
+        beyond = (shares[:-1] - pooled * usual).ravel()
+        used = np.bincount(self._forms.ravel(), beyond, minlength=len(self._usual))
+        return used + pooled.sum() * self._usual
+
+
+def _rest(weights: Floats) -> Floats:
+    return np.maximum(1 - weights.sum(axis=0), 1e-12)
 
 
 def _log_sum(logs: Floats) -> Floats:

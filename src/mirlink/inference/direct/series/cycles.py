@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 
+from mirlink.inference.direct.blocks import block_map
 from mirlink.inference.direct.panel import Floats, Layout, Mask, Singles, filled
 from mirlink.inference.direct.tuning import TUNING
 
@@ -10,17 +11,26 @@ _MOST_LINES = 24
 _BAND = 16  # independent frequencies, whose median power is a line's background
 
 
-def shared_lines(values: Floats, layout: Layout) -> tuple[Floats, Mask]:
+def shared_lines(values: Floats, layout: Layout, threads: int = 1) -> tuple[Floats, Mask]:
     """Frequencies in cycles per sample, clearest first, and which series show each of them."""
     longest = int(layout.lengths.max())
     if longest < 2 * _BAND or len(values) < 2:
         return np.empty(0), np.empty((len(values), 0), dtype=bool)
-    power, background, trials = _spectra(values, layout)
+    spans = [span for span in layout.spans() if 4 * (span.stop - span.start) > longest]
+    spectra = block_map(
+        lambda block: _spectra(values[block], spans, longest), values.shape, threads
+    )
+    power, background = map(np.concatenate, zip(*spectra, strict=True))
     heights, size = power / background, 2 * (power.shape[1] - 1)
     # A peak of one series alone cannot make a link.
-    shared = np.partition(heights, -2, axis=0)[-2]
+    highest, shared = np.zeros((2, heights.shape[1]), dtype=np.float32)
+    for height in heights:
+        highest, shared = (
+            np.maximum(highest, height),
+            np.maximum(shared, np.minimum(highest, height)),
+        )
     # Summing over trials evens out the noise, so that lower peaks are telling.
-    least = 1 + (TUNING.line_height - 1) / np.sqrt(trials)
+    least = 1 + (TUNING.line_height - 1) / np.sqrt(len(spans))
     lobe = int(np.ceil(2 * size / longest))
     peaks: list[int] = []
     shared[:lobe] = 0
@@ -39,31 +49,38 @@ class Sinusoids:
     """A cosine and a sine of each frequency, whose products all series' fits share."""
 
     def __init__(self, frequencies: Floats, layout: Layout) -> None:
-        angles = 2 * np.pi * (frequencies[:, None] * layout.time % 1)
-        self._waves = np.concatenate([np.cos(angles), np.sin(angles)])
+        turns = frequencies[:, None] * layout.time
+        # Single precision is many times as fast, and finer than any estimate of a frequency.
+        angles = np.float32(2 * np.pi) * (turns - np.rint(turns)).astype(np.float32)
+        self._waves = np.concatenate([np.cos(angles), np.sin(angles)], dtype=float)
         self._spans = layout.spans()
         self._grams = [self._waves[:, span] @ self._waves[:, span].T for span in self._spans]
 
-    def fit(self, series: Floats, shown: Mask) -> Floats:
+    def fit(self, values: Floats, shown: Mask) -> Floats:
         """The least-squares fit of the `shown` ones, with amplitudes and phases for each trial."""
-        fit, used = np.zeros(len(series)), np.flatnonzero(np.tile(shown, 2))
-        gaps, known, among = np.isnan(series), filled(series), np.ix_(used, used)
-        ridge, amplitudes = 1e-6 * np.eye(len(used)), np.zeros(len(self._waves))
+        fit, gaps, known = np.zeros(values.shape), np.isnan(values), filled(values)
+        ridge = 1e-6 * np.eye(len(self._waves))
         for span, gram in zip(self._spans, self._grams, strict=True):
-            waves = self._waves[:, span]
-            if len(used) and waves.shape[1] > 2 * len(used):
-                lacking = waves[:, np.flatnonzero(gaps[span])]
-                products = (gram - lacking @ lacking.T)[among] + ridge
-                amplitudes[used] = np.linalg.solve(products, (waves @ known[span])[used])
-                fit[span] = amplitudes @ waves
+            waves, everywhere = self._waves[:, span], np.logical_and.reduce(gaps[:, span])
+            grams = np.tile(gram - _gram(waves, everywhere), (len(values), 1, 1))
+            own = gaps[:, span] & ~everywhere
+            for node in np.flatnonzero(own.any(axis=1)).tolist():
+                grams[node] -= _gram(waves, own[node])
+            used = np.tile(shown, 2) & (waves.shape[1] > 4 * shown.sum(axis=1, keepdims=True))
+            products = grams * used[:, None] * used[..., None] + ridge
+            amplitudes = np.linalg.solve(products, (known[:, span] @ waves.T * used)[..., None])
+            fit[:, span] = amplitudes[..., 0] @ waves
         return fit
 
 
-def _spectra(values: Floats, layout: Layout) -> tuple[Singles, Singles, int]:
-    """Each series' power, summed over the longer trials; its background; and their number."""
-    longest = int(layout.lengths.max())
+def _gram(waves: Floats, rows: Mask) -> Floats:
+    some = waves[:, np.flatnonzero(rows)]
+    return some @ some.T
+
+
+def _spectra(values: Floats, spans: list[slice], longest: int) -> tuple[Singles, Singles]:
+    """Each series' power, summed over the `spans`, and its background."""
     size = 2 * next_fast_len(longest * 3 // 4 + 1, real=True)
-    spans = [span for span in layout.spans() if 4 * (span.stop - span.start) > longest]
     power = np.full((len(values), size // 2 + 1), 1e-30, dtype=np.float32)
     for span in spans:
         taper = np.hanning(span.stop - span.start + 2)[1:-1].astype(np.float32)
@@ -72,7 +89,7 @@ def _spectra(values: Floats, layout: Layout) -> tuple[Singles, Singles, int]:
         memory = np.vecdot(series[:, 1:], series[:, :-1]) / (np.vecdot(series, series) + 1e-30)
         series[:, 1:] -= np.maximum(memory, 0)[:, None] * series[:, :-1]
         power += np.abs(rfft(series * taper, size)) ** 2
-    return power, _background(power, round(2 * _BAND * size / longest)), len(spans)
+    return power, _background(power, round(2 * _BAND * size / longest))
 
 
 def _background(power: Singles, width: int) -> Singles:

@@ -3,14 +3,23 @@
 import numpy as np
 from scipy.special import chdtri
 
-from mirlink.inference.direct.panel import Floats, Indices, Layout, Singles, filled
+from mirlink.inference.direct.blocks import block_map
+from mirlink.inference.direct.panel import (
+    Floats,
+    Indices,
+    Layout,
+    Singles,
+    count_rows,
+    filled,
+    running_sums,
+)
 from mirlink.inference.direct.tuning import TUNING
 
 _MOST_TRIED = 60
 _SCALES = (1 / 4, 1, 4)  # of the window
 
 
-def shared_jumps(values: Floats, layout: Layout) -> list[int]:
+def shared_jumps(values: Floats, layout: Layout, threads: int = 1) -> list[int]:
     """The first row after each jump. Narrow windows part close jumps, and wide ones see small."""
     widest = int(layout.lengths.max()) // 8
     # In a narrower window, a single step of a drift makes as much of the shift as a jump does.
@@ -19,10 +28,14 @@ def shared_jumps(values: Floats, layout: Layout) -> list[int]:
     widths = sorted({min(int(TUNING.jump_window * scale), widest) for scale in _SCALES})
     shifts = np.zeros((len(widths), *values.shape), dtype=np.float32)
     spreads = np.ones((len(widths), len(values)))
-    for node, series in enumerate(values):
-        sums, counts = (np.cumsum(np.append(0, v)) for v in (filled(series), series == series))
+
+    def measure(block: slice) -> None:
+        padded = np.pad(values[block], ((0, 0), (1, 0)), constant_values=np.nan)
+        sums, counts = running_sums(filled(padded)), running_sums(~np.isnan(padded), np.int32)
         for k, width in enumerate(widths):
-            shifts[k, node], spreads[k, node] = _shifts(sums, counts, width)
+            spreads[k, block] = _measure_shifts(sums, counts, width, out=shifts[k, block])
+
+    block_map(measure, values.shape, threads)
     found = (_jumps(values, layout, *scale) for scale in zip(widths, shifts, spreads, strict=True))
     return sorted(set().union(*found))
 
@@ -50,14 +63,15 @@ def _jumps(
     return jumps
 
 
-def _shifts(sums: Floats, counts: Indices, width: int) -> tuple[Singles, float]:
-    """The mean after each row less the mean before it, in robust standard deviations."""
-    rows, counts = len(sums) - 1, (counts[width:] - counts[:-width]).astype(np.float32)
-    counts[2 * counts <= width] = np.nan
-    means = (sums[width:] - sums[:-width]).astype(np.float32) / counts
-    shifts = np.zeros(rows, dtype=np.float32)
-    shifts[width : rows - width + 1] = filled(means[width:] - means[:-width])
-    sizes = np.abs(shifts[:: width // 2])
-    sizes = np.sort(sizes[sizes > 0])
-    spread = 1.4826 * float(sizes[len(sizes) // 2]) if len(sizes) else 1.0
-    return shifts / spread, spread
+def _measure_shifts(sums: Floats, counts: Indices, width: int, out: Singles) -> Floats:
+    """The mean after each row less the mean before it, in the robust deviations that it returns."""
+    rows, counts = out.shape[1], (counts[:, width:] - counts[:, :-width]).astype(np.float32)
+    counts[counts <= width / 2] = np.nan
+    means = (sums[:, width:] - sums[:, :-width]).astype(np.float32) / counts
+    out[:, width : rows - width + 1] = filled(means[:, width:] - means[:, :-width])
+    sizes = np.sort(np.abs(out[:, :: width // 2]))
+    middles = sizes.shape[1] - np.maximum((count_rows(sizes > 0) + 1) // 2, 1)
+    medians = sizes[np.arange(len(sizes)), middles]
+    spreads = np.where(medians > 0, 1.4826 * medians, 1)
+    out /= spreads[:, None]
+    return spreads

@@ -2,37 +2,45 @@
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, delayed, filled, tapered_sums, thinned
+from mirlink.inference.direct.panel import (
+    Floats,
+    count_rows,
+    delayed,
+    filled,
+    quantile,
+    tapered_sums,
+    thinned,
+)
 from mirlink.inference.direct.tuning import TUNING
 
 _WILD_VALUES = 6
 
 
-def without_wild_values(series: Floats) -> Floats:
+def without_wild_values(values: Floats) -> Floats:
     """Pull in a handful of values that lie so far out that they would decide every fit."""
-    values = series[~np.isnan(series)]
-    if len(values) < 4 * _WILD_VALUES:
-        return series
-    values.sort()
-    low, high = values[_WILD_VALUES], values[-_WILD_VALUES - 1]
-    return np.clip(series, 2 * low - high, 2 * high - low) if high > low else series
+    counts = count_rows(~np.isnan(values))[:, None]
+    places = np.hstack([np.full_like(counts, _WILD_VALUES), counts - 1 - _WILD_VALUES])
+    places *= counts >= 4 * _WILD_VALUES
+    low, high = np.take_along_axis(np.sort(values), places, 1).T[:, :, None]
+    reach = np.where(high > low, high - low, np.inf)
+    return np.clip(values, low - reach, high + reach)
 
 
-def row_weights(recorded: Floats, innovation: Floats) -> Floats:
+def row_weights(recorded: Floats, innovations: Floats) -> Floats:
     """One over each row's expected error, and less for an outlier; 0 where there is none."""
-    present = ~np.isnan(innovation)
-    size = np.abs(filled(innovation))
-    usual = size.sum() / max(present.sum(), 1)
-    if usual == 0:
-        return present.astype(float)
-    excess = np.where(present, size / usual - 1, 0)
+    present = ~np.isnan(innovations)
+    counts = np.maximum(count_rows(present), 1)[:, None]
+    sizes = np.abs(filled(innovations))
+    excess = sizes / (sizes.sum(axis=1, keepdims=True) / counts + 1e-300) - present
     width = TUNING.brief
     recent = delayed(tapered_sums(excess, [width])[0], 1) / ((width + 1) / 2)
-    slope = np.clip(excess @ recent / (recent @ recent + 1e-12), 0, 1 - 1 / width)
-    scale = 1 + slope * recent
+    slopes = np.vecdot(excess, recent) / (np.vecdot(recent, recent) + 1e-12)
+    scales = 1 + (np.clip(slopes, 0, 1 - 1 / width) * sizes.any(axis=1))[:, None] * recent
     # In spike trains, sparse counts and held readings, the rare changes are the signal.
-    if np.count_nonzero(recorded[1:] == recorded[:-1]) < present.sum() / 4:
-        typical = np.median(thinned((size / scale)[present]))
-        scale = np.maximum(scale, size / (TUNING.outlier * typical + 1e-12))
-    weights = present / scale
-    return weights / np.sqrt(weights @ weights / present.sum())
+    varying = count_rows(recorded[:, 1:] == recorded[:, :-1]) < counts[:, 0] / 4
+    typical = np.full((len(sizes), 1), np.inf)
+    ratios = sizes / scales
+    for node in np.flatnonzero(varying & present.any(axis=1)):
+        typical[node] = quantile(np.sort(thinned(ratios[node][present[node]])), 0.5)
+    weights = present / np.maximum(scales, sizes / (TUNING.outlier * typical + 1e-12))
+    return weights / (np.sqrt(np.vecdot(weights, weights)[:, None] / counts) + 1e-300)

@@ -16,7 +16,7 @@ Basis = Callable[[Floats], Floats]  # lags × rows -> regressors × rows
 _FIT_ROWS = 10_000  # enough for some hundred coefficients; the tests use every row
 _ORDER_ROWS, _PROBE_ROWS = 5_000, 2_000
 _BLOCK_ROWS = 8192
-_FEW_LAGS = 4
+FEW_LAGS = 4
 _KNOTS = (5, 9, 17, 33, 65, 129)
 # A smooth flow's own lags would go on to extrapolate its inputs too, and so hide them.
 _ENOUGH_ACCURACY = 1e-7
@@ -40,7 +40,7 @@ def forecast_from_own_past(series: Floats, *, curves: bool = True) -> tuple[Floa
     history = _unbroken_history(series)
     if history.max() < 0:
         return series, OwnModel()
-    ceiling = _order_ceiling(history, TUNING.own_order)
+    ceiling = int(order_ceiling(_rows_by_order(history, TUNING.own_order)))
     order = _choose_order(_lagged(series, _spread_rows(history, ceiling, _ORDER_ROWS), ceiling))
     # A chaotic map can be uncorrelated with its past, so curves get one lag even at order 0.
     depth = min(max(order, 1), ceiling)
@@ -75,34 +75,6 @@ def own_products(past: Sequence[Singles], used: Mask) -> Singles:
     return _cubic_basis(thinned(latest[:, used]))(latest)[1 + lags :].astype(np.float32)
 
 
-class ShortForecasts:
-    """Short autoregressions of a series, and of any version of it that has the same gaps."""
-
-    def __init__(self, series: Floats) -> None:
-        history = _unbroken_history(series)
-        self._order = _order_ceiling(history, _FEW_LAGS) if history.max() >= 0 else 0
-        # With zeros beyond both ends, the sums over all rows are the same for every lag.
-        lacking = np.flatnonzero(np.append(history, [-1] * self._order) < self._order)
-        self._lags = np.arange(self._order + 1)
-        self._lacking = lacking + self._lags[:, None]
-        self._rows = len(series) + self._order - len(lacking)
-
-    def deviance(self, series: Floats) -> float:
-        """Minus twice the log-likelihood, up to a constant."""
-        if not self._rows:
-            return 0.0
-        ends = np.zeros(self._order)
-        padded = np.concatenate([ends, filled(series), ends])
-        # Sums over all rows, less those over the few that lack a lag, spare a copy of each lag.
-        products = np.array([padded[lag:] @ padded[: len(padded) - lag] for lag in self._lags])
-        lacking = padded[self._lacking]
-        gram = products[np.abs(self._lags[:, None] - self._lags)] - lacking @ lacking.T
-        sums = padded.sum() - lacking.sum(axis=1)
-        gram = (gram - np.outer(sums, sums) / self._rows) / self._rows
-        error = np.linalg.cholesky(gram + 1e-11 * np.eye(len(gram)))[-1, -1]
-        return float(2 * self._rows * np.log(error))
-
-
 class _Fit:
     """A least-squares fit, and its BIC under Laplace errors, which a few outliers cannot sway."""
 
@@ -120,7 +92,7 @@ class _Fit:
 def _may_curve(sample: Floats, straight: _Fit) -> bool:
     """Whether, on a few rows, any curve gains half of what it would need on all of them."""
     step = -(-sample.shape[1] // _PROBE_ROWS)
-    past, errors = sample[1 : _FEW_LAGS + 1, ::step], straight.errors[::step]
+    past, errors = sample[1 : FEW_LAGS + 1, ::step], straight.errors[::step]
     if not ((past[0] > past[0].min()) & (past[0] < past[0].max())).any():
         return False
     if step == 1:
@@ -155,7 +127,7 @@ def _affordable(order: int, rows: int) -> int:
 
 
 def _cubic_depths(order: int, rows: int) -> list[int]:
-    depths = sorted({min(2, order), min(_FEW_LAGS, order)})
+    depths = sorted({min(2, order), min(FEW_LAGS, order)})
     return [lags for lags in depths if comb(lags + 3, 3) <= _affordable(order, rows)]
 
 
@@ -217,14 +189,16 @@ def _unbroken_history(series: Floats) -> Indices:
     return index - np.maximum.accumulate(np.where(np.isnan(series), index, -1)) - 1
 
 
-def _order_ceiling(history: Indices, max_order: int) -> int:
-    """The highest order that leaves enough rows, and most of those that one lag leaves."""
-    rows = np.cumsum(np.bincount(np.minimum(history[history >= 0], max_order))[::-1])[::-1]
-    orders = np.arange(len(rows))
-    enough = rows >= np.maximum(
-        TUNING.rows_per_coefficient * (orders - 1), TUNING.rows_kept * rows[:2].min()
-    )
-    return int(orders[enough & (rows >= 0.15 * rows[0])].max())
+def _rows_by_order(history: Indices, max_order: int) -> Indices:
+    return np.cumsum(np.bincount(np.minimum(history[history >= 0], max_order))[::-1])[::-1]
+
+
+def order_ceiling(rows: Indices) -> Indices:
+    """The highest order that leaves enough `rows`, and most of those that one lag leaves."""
+    orders = np.arange(rows.shape[-1])
+    kept = TUNING.rows_kept * rows[..., :2].min(axis=-1, keepdims=True)
+    enough = rows >= np.maximum(TUNING.rows_per_coefficient * (orders - 1), kept)
+    return (orders * (enough & (rows >= 0.15 * rows[..., :1]))).max(axis=-1)
 
 
 def _spread_rows(history: Indices, order: int, most: int) -> Indices:

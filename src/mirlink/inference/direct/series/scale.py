@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, filled, skewness, standardise, thinned
+from mirlink.inference.direct.panel import (
+    Floats,
+    Mask,
+    count_rows,
+    extremes,
+    filled,
+    skewness,
+    standardise,
+    thinned,
+)
 
 _OFFSETS = (0.002, 0.03, 0.2, 0.6, 0.95)  # of a logarithm, as quantiles of the series
 
 
-def is_skewed(series: Floats, least: float) -> bool:
-    values = standardise(series[~np.isnan(series)])
-    return bool(len(values)) and abs(skewness(values)) > least and _has_a_middle(values)
+def are_skewed(values: Floats, least: float) -> Mask:
+    scores = filled(standardise(values))
+    skews = np.vecdot(scores * scores, scores) / np.maximum(count_rows(~np.isnan(values)), 1)
+    return (np.abs(skews) > least) & _has_a_middle(values)
 
 
 def unskewed(series: Floats) -> Floats:
@@ -35,10 +45,10 @@ def unskewed(series: Floats) -> Floats:
     return standardise(sign * np.log(distances + offset))
 
 
-def fan(errors: Floats, expected: Floats) -> float:
+def fan(errors: Floats, expected: Floats) -> Floats:
     """The correlation of the errors' size with the expected level."""
     sizes, levels = (filled(standardise(v)) for v in (np.abs(errors), expected))
-    return float(sizes @ levels) / max(int(np.count_nonzero(levels)), 1)
+    return np.vecdot(sizes, levels) / np.maximum(count_rows(levels != 0), 1)
 
 
 def stabilised(series: Floats, sign: float) -> tuple[Floats, float]:
@@ -53,9 +63,10 @@ def stabilised(series: Floats, sign: float) -> tuple[Floats, float]:
     return standardise(sign * logs), float(np.exp(-np.nanmean(logs)) / np.nanstd(logs))
 
 
-def _has_a_middle(series: Floats) -> bool:
+def _has_a_middle(values: Floats) -> Mask:
     """No transform changes a series that takes only two values."""
-    return bool(((series > np.fmin.reduce(series)) & (series < np.fmax.reduce(series))).any())
+    low, high = extremes(values)
+    return count_rows((values > low) & (values < high)) > 0
 
 
 def _from_the_end(series: Floats, sign: float) -> Floats:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from mirlink.inference.direct.panel import Floats, standardise
+from mirlink.inference.direct.blocks import block_map
+from mirlink.inference.direct.panel import Floats, count_rows, filled, standardise
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.series import UnusableSeriesError
 
@@ -38,15 +39,18 @@ def settle_max_lag(max_lag: int | None, trials: Sequence[Floats]) -> int:
 
 
 def screen(
-    trials: Sequence[Floats], names: Sequence[str], fdr: float, *, mixing: bool
+    trials: Sequence[Floats], names: Sequence[str], fdr: float, *, mixing: bool, threads: int
 ) -> Screening:
     """Set aside series with too few values and copies of others."""
     counts, fingerprints = np.zeros(len(names), dtype=int), np.zeros(len(names))
     probe = np.sin(np.arange(sum(len(trial) for trial in trials)) ** 1.5)
-    for column in range(len(names)):
-        series = _standard(trials, column)
-        counts[column] = np.count_nonzero(~np.isnan(series)) * (np.abs(series) > 0).any()
-        fingerprints[column] = abs(np.nansum(series * probe)) / len(probe)
+
+    def measure(block: slice) -> None:
+        known = filled(values := _standard(trials, block))
+        counts[block] = count_rows(~np.isnan(values)) * known.any(axis=1)
+        fingerprints[block] = np.abs(known @ probe) / len(probe)
+
+    block_map(measure, (len(names), len(probe)), threads)
     usable = np.flatnonzero(counts >= MIN_SAMPLES)
     if len(usable) < 2:
         raise UnusableSeriesError(
@@ -93,8 +97,8 @@ def listing(names: Sequence[str]) -> str:
     return ", ".join(names[:NAMES_SHOWN]) + more
 
 
-def _standard(trials: Sequence[Floats], column: int) -> Floats:
-    return standardise(np.concatenate([trial[:, column] for trial in trials]))
+def _standard(trials: Sequence[Floats], columns: int | slice) -> Floats:
+    return standardise(np.ascontiguousarray(np.concatenate([t[:, columns] for t in trials]).T))
 
 
 def _are_copies(trials: Sequence[Floats], first: int, second: int) -> bool:
@@ -108,7 +112,7 @@ def _are_collinear(trials: Sequence[Floats], columns: list[int]) -> bool:
     sample = sample[~np.isnan(sample).any(axis=1)]
     if len(sample) < 2 * len(columns):
         return False
-    varying = [standardise(series) for series in sample.T if series.min() < series.max()]
+    varying = standardise(sample.T[sample.min(axis=0) < sample.max(axis=0)])
     if len(varying) < 3:
         return False
     return bool(np.linalg.eigvalsh(np.corrcoef(varying))[0] < 1e-12)

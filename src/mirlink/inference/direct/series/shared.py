@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtri
 
-from mirlink.inference.direct.panel import Floats, Indices, Layout, Mask, filled
+from mirlink.inference.direct.blocks import series_blocks
+from mirlink.inference.direct.panel import Floats, Indices, Layout, Mask, count_rows, filled
 from mirlink.inference.direct.series.cycles import Sinusoids, shared_lines
+from mirlink.inference.direct.series.deviance import ShortForecasts
 from mirlink.inference.direct.series.jumps import shared_jumps
-from mirlink.inference.direct.series.own_past import ShortForecasts
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.threads import thread_map
 
@@ -21,10 +22,10 @@ _SHOWN = 4
 
 @dataclass(frozen=True)
 class _Candidate:
-    """`fit` gives a series' part and its number of parameters, from the node and the series."""
+    """`fit` gives the part of each series in a block, and its number of parameters."""
 
     words: str
-    fit: Callable[[int, Floats], tuple[Floats, int]]
+    fit: Callable[[slice], tuple[Floats, Indices]]
     searched: bool = False
     leaves_traces: bool = False
 
@@ -50,14 +51,17 @@ def remove_shared(
     values: Floats, layout: Layout, keep: Collection[str], threads: int
 ) -> tuple[Floats, list[Removal]]:
     """The series without their shared parts, and what was removed."""
-    removals, threads = [], layout.useful_threads(threads)
-    forecasts = thread_map(ShortForecasts, values, threads)
-    deviances = np.array([own.deviance(one) for own, one in zip(forecasts, values, strict=True)])
+    removals, blocks = [], series_blocks(values.shape)
+    forecasts = thread_map(lambda block: (block, ShortForecasts(values[block])), blocks, threads)
+    deviances = np.concatenate(
+        thread_map(lambda pair: pair[1].deviances(values[pair[0]]), forecasts, threads)
+    )
+    counts = count_rows(~np.isnan(values))
     for name, find in _PARTS.items():
-        if name in keep or not (part := find(values, layout)):
+        if name in keep or not (part := find(values, layout, threads)):
             continue
         cleaned, parameters, after = _subtract(part, values, forecasts, threads)
-        removal = _judge(name, part, values, parameters, deviances - after)
+        removal = _judge(name, part, values.shape[1], counts, parameters, deviances - after)
         if (taken := removal.series).any():
             cleaned[~taken] = values[~taken]
             values, deviances = cleaned, np.where(taken, after, deviances)
@@ -66,28 +70,29 @@ def remove_shared(
 
 
 def _subtract(
-    part: _Candidate, values: Floats, forecasts: list[ShortForecasts], threads: int
+    part: _Candidate, values: Floats, forecasts: list[tuple[slice, ShortForecasts]], threads: int
 ) -> tuple[Floats, Floats, Floats]:
     """Every series without the part, the parameters that this took, and the deviances."""
     cleaned = np.empty_like(values)
 
-    def clean(node: int) -> tuple[int, float]:
-        fit, parameters = part.fit(node, values[node])
-        np.subtract(values[node], fit, out=cleaned[node])
-        return parameters, forecasts[node].deviance(cleaned[node]) if parameters > 0 else np.inf
+    def clean(block: slice, own: ShortForecasts) -> Floats:
+        fit, parameters = part.fit(block)
+        np.subtract(values[block], fit, out=cleaned[block])
+        return np.array(
+            [parameters, np.where(parameters > 0, own.deviances(cleaned[block]), np.inf)]
+        )
 
-    parameters, deviances = np.transpose(thread_map(clean, range(len(values)), threads))
+    parameters, deviances = np.hstack(thread_map(lambda pair: clean(*pair), forecasts, threads))
     return cleaned, parameters, deviances
 
 
 def _judge(
-    name: str, part: _Candidate, values: Floats, parameters: Floats, gains: Floats
+    name: str, part: _Candidate, rows: int, counts: Indices, parameters: Floats, gains: Floats
 ) -> Removal:
     """Which series lose the part, from what that gains in deviance."""
-    rows = values.shape[1]
     level = TUNING.shared_level / (rows if part.searched else 1)
     # An F test, since with few trials their common response has nearly a parameter per sample.
-    counts, spent = np.count_nonzero(~np.isnan(values), axis=1), np.maximum(parameters, 1)
+    spent = np.maximum(parameters, 1)
     left = np.maximum(counts - spent, 1)
     ratios = np.expm1(gains / np.maximum(counts, 1)) * left / spent
     clear = ratios > fdtri(spent, left, 1 - level)
@@ -98,36 +103,48 @@ def _judge(
     return Removal(name, part.words, (parameters * taken).astype(np.intp), traces)
 
 
-def _group_means(groups: Indices, words: str, searched: bool = False) -> _Candidate:
-    def fit(node: int, series: Floats) -> tuple[Floats, int]:
-        counts = np.bincount(groups, ~np.isnan(series))
-        means = np.bincount(groups, filled(series)) / np.where(counts > 1, counts, np.inf)
-        return means[groups], int(np.count_nonzero(counts > 1)) - 1
+def _group_means(values: Floats, groups: Indices, words: str, searched: bool = False) -> _Candidate:
+    order = np.argsort(groups, kind="stable")
+    starts = np.searchsorted(groups[order], np.arange(groups.max() + 1))
+
+    def fit(block: slice) -> tuple[Floats, Indices]:
+        grouped = values[block].take(order, axis=1)
+        counts = np.add.reduceat(~np.isnan(grouped), starts, axis=1, dtype=np.intp)
+        sums = np.add.reduceat(filled(grouped), starts, axis=1)
+        means = sums / np.where(counts > 1, counts, np.inf)
+        return means.take(groups, axis=1), count_rows(counts > 1) - 1
 
     return _Candidate(words, fit, searched)
 
 
-def _trial_means(values: Floats, layout: Layout) -> _Candidate | None:
-    return _group_means(layout.trial, "Each trial's mean was") if len(layout.lengths) > 1 else None
-
-
-def _evoked(values: Floats, layout: Layout) -> _Candidate | None:
+def _trial_means(values: Floats, layout: Layout, threads: int) -> _Candidate | None:
     if len(layout.lengths) < 2:
         return None
-    return _group_means(np.maximum(layout.time, 0), "An evoked response, the mean over trials, was")
+    return _group_means(values, layout.trial, "Each trial's mean was")
 
 
-def _trend(values: Floats, layout: Layout) -> _Candidate:
-    def fit(node: int, series: Floats) -> tuple[Floats, int]:
-        present = ~np.isnan(series)
-        time = present * (layout.time - layout.time @ present / max(present.sum(), 1))
-        return time * (time @ filled(series) / max(float(time @ time), 1)), 1
+def _evoked(values: Floats, layout: Layout, threads: int) -> _Candidate | None:
+    if len(layout.lengths) < 2:
+        return None
+    words = "An evoked response, the mean over trials, was"
+    return _group_means(values, np.maximum(layout.time, 0), words)
+
+
+def _trend(values: Floats, layout: Layout, threads: int) -> _Candidate:
+    clock = layout.time.astype(float)
+
+    def fit(block: slice) -> tuple[Floats, Indices]:
+        present = ~np.isnan(values[block])
+        time = present * clock
+        time -= present * (time.sum(axis=1) / np.maximum(count_rows(present), 1))[:, None]
+        slopes = np.vecdot(time, filled(values[block])) / np.maximum(np.vecdot(time, time), 1)
+        return time * slopes[:, None], np.ones(len(time), dtype=np.intp)
 
     return _Candidate("A linear trend was", fit)
 
 
-def _jumps(values: Floats, layout: Layout) -> _Candidate | None:
-    if not (rows := shared_jumps(values, layout)):
+def _jumps(values: Floats, layout: Layout, threads: int) -> _Candidate | None:
+    if not (rows := shared_jumps(values, layout, threads)):
         return None
     stretches = np.searchsorted(rows, np.arange(values.shape[1]), side="right")
     samples = [str(row - layout.margin * (layout.trial[row] + 1)) for row in rows]
@@ -136,11 +153,11 @@ def _jumps(values: Floats, layout: Layout) -> _Candidate | None:
         if len(rows) > 1
         else f"A jump at sample {samples[0]} was"
     )
-    return _group_means(stretches, words, searched=True)
+    return _group_means(values, stretches, words, searched=True)
 
 
-def _cycles(values: Floats, layout: Layout) -> _Candidate | None:
-    frequencies, shown = shared_lines(values, layout)
+def _cycles(values: Floats, layout: Layout, threads: int) -> _Candidate | None:
+    frequencies, shown = shared_lines(values, layout, threads)
     # Seasons and hum reach most series. Many lines that few series share are the beats of their
     # own coupling, and stay.
     widespread = shown.mean(axis=0) > 0.5
@@ -150,8 +167,9 @@ def _cycles(values: Floats, layout: Layout) -> _Candidate | None:
         return None
     waves = Sinusoids(frequencies, layout)
 
-    def fit(node: int, series: Floats) -> tuple[Floats, int]:
-        return waves.fit(series, shown[node]), 2 * int(shown[node].sum()) * len(layout.lengths)
+    def fit(block: slice) -> tuple[Floats, Indices]:
+        parameters = 2 * shown[block].sum(axis=1) * len(layout.lengths)
+        return waves.fit(values[block], shown[block]), parameters
 
     periods = _some([f"{float(f'{1 / frequency:.3g}'):g}" for frequency in frequencies], " samples")
     words = f"Cycles of {periods} were" if len(frequencies) > 1 else f"A cycle of {periods} was"
@@ -164,7 +182,7 @@ def _some(items: list[str], unit: str = "") -> str:
     return f"{', '.join(first)}{' and ' * bool(first)}{last}{unit}{more}"
 
 
-_PARTS: dict[str, Callable[[Floats, Layout], _Candidate | None]] = {
+_PARTS: dict[str, Callable[[Floats, Layout, int], _Candidate | None]] = {
     "trial_means": _trial_means,
     "evoked": _evoked,
     "jumps": _jumps,

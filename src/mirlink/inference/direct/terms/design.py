@@ -9,6 +9,7 @@ from mirlink.inference.direct.panel import (
     Layout,
     Mask,
     Singles,
+    count_rows,
     filled,
     skewness,
     tapered_sums,
@@ -33,14 +34,12 @@ _SMALL_PRODUCT = 2**19  # multiplications, below which BLAS saves itself a copy 
 class Design:
     """Each series' features, standardised, with zeros in the gaps and ahead of the first row."""
 
-    def __init__(
-        self, series: int, layout: Layout, forms: Forms, phases: Floats | None, workers: int = 1
-    ) -> None:
+    def __init__(self, series: int, layout: Layout, forms: Forms, phases: Floats | None) -> None:
         self.forms, self.rows, self.series = forms, len(layout.time), series
         self._lead = max(layout.margin, TUNING.own_order)
         shape = (series, self._lead + self.rows)
-        self._features = shared_zeros((Feature.PHASE_SINE, *shape), np.float32, workers)
-        self._gaps = shared_zeros(shape, bool, workers)
+        self._features = np.zeros((Feature.PHASE_SINE, *shape), np.float32)
+        self._gaps = np.zeros(shape, bool)
         self._inside = layout.time >= 0
         self._skews: dict[tuple[int, int], float] = {}
         self._phasors = None
@@ -51,26 +50,26 @@ class Design:
             )
         self._form_list = list(zip(forms.feature.tolist(), forms.lag.tolist(), strict=True))
 
-    def load(self, node: int, level: Floats, forecast: Floats, recorded: Floats) -> None:
-        """Store the features of a standardised series."""
-        self._gaps[node, self._lead :] = np.isnan(level) & self._inside
-        self._store(Feature.LEVEL, node, level)
-        self._store(Feature.INNOVATION, node, level - forecast)
-        self._store(Feature.FORECAST, node, np.roll(forecast, -1))
+    def load(self, block: slice, levels: Floats, forecasts: Floats, recorded: Floats) -> None:
+        """Store the features of some standardised series."""
+        self._gaps[block, self._lead :] = np.isnan(levels) & self._inside
+        self._store(Feature.LEVEL, block, levels)
+        self._store(Feature.INNOVATION, block, levels - forecasts)
+        self._store(Feature.FORECAST, block, np.roll(forecasts, -1, axis=1))
         if self.forms.of(Feature.RECORDED):
-            self._store(Feature.RECORDED, node, recorded)
-        step = level
+            self._store(Feature.RECORDED, block, recorded)
+        steps = levels
         for feature in DIFFERENCES * bool(self.forms.of(Feature.DIFFERENCE)):
-            self._store(feature, node, step := step - np.roll(step, 1))
-        innovation = self.feature(Feature.INNOVATION, 0)[node].astype(np.float64)
-        sums = tapered_sums(innovation, SUM_WIDTHS.values())
+            self._store(feature, block, steps := steps - np.roll(steps, 1, axis=1))
+        innovations = self.feature(Feature.INNOVATION, 0)[block].astype(np.float64)
+        sums = tapered_sums(innovations, SUM_WIDTHS.values())
         for feature, values in zip(SUM_WIDTHS, sums, strict=True):
-            self._store(feature, node, values)
-        single = level.astype(np.float32)
-        self._store(Feature.SQUARE, node, single**2)
+            self._store(feature, block, values)
+        single = levels.astype(np.float32)
+        self._store(Feature.SQUARE, block, single**2)
         for number, feature in enumerate(WAVES):
             wave = np.cos if number % 2 else np.sin
-            self._store(feature, node, wave(np.float32(_WAVE_NUMBER * (1 + number // 2)) * single))
+            self._store(feature, block, wave(np.float32(_WAVE_NUMBER * (1 + number // 2)) * single))
 
     def feature(self, feature: int, lag: int) -> Singles:
         """Series × rows."""
@@ -101,7 +100,7 @@ class Design:
 
     def seldom_together(self, nodes: int, fewest: int) -> list[list[int]]:
         """The pairs of nodes that are both recorded in fewer rows."""
-        if not self._gaps.any():
+        if self._inside.sum() - 2 * count_rows(self._gaps).max() >= fewest:
             return []
         recorded = (~self._gaps[:nodes, self._lead :] & self._inside).astype(np.float32)
         return np.argwhere(np.triu(recorded @ recorded.T < fewest, 1)).tolist()
@@ -152,13 +151,13 @@ class Design:
         assert self._phasors is not None
         return self._phasors[:, self._lead - 1 : -1]
 
-    def _store(self, feature: Feature, node: int, values: Floats | Singles) -> None:
-        out = self._features[feature, node, self._lead :]
-        out[:] = values
-        missing = np.flatnonzero(np.isnan(out))
-        count = max(len(out) - len(missing), 1)
-        out[missing] = 0
-        out -= out.sum() / count
-        out[missing] = 0
-        spread = np.sqrt(out @ out / count)
-        out *= 1 / spread if spread > 1e-6 else 0
+    def _store(self, feature: Feature, block: slice, values: Floats | Singles) -> None:
+        single = values.astype(np.float32)
+        missing = np.isnan(single)
+        counts = np.maximum(self.rows - count_rows(missing), 1).astype(np.float32)
+        single[missing] = 0
+        single -= (single.sum(axis=1) / counts)[:, None]
+        single[missing] = 0
+        spreads = np.sqrt(np.vecdot(single, single) / counts)
+        scales = 1 / np.where(spreads > 1e-6, spreads, np.inf)
+        np.multiply(single, scales[:, None], out=self._features[feature, block, self._lead :])

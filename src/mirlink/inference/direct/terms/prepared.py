@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mirlink.inference.direct.blocks import block_map
 from mirlink.inference.direct.panel import Floats, Layout, Mask, Singles, standardise
 from mirlink.inference.direct.series.artefacts import shared_artefacts
 from mirlink.inference.direct.series.bands import shared_bands
@@ -19,8 +20,6 @@ from mirlink.inference.direct.series.shared import Removal
 from mirlink.inference.direct.terms.design import Design
 from mirlink.inference.direct.terms.forms import Feature, list_forms
 from mirlink.inference.direct.tuning import TUNING
-from mirlink.information.processes import process_map, shared_zeros
-from mirlink.information.threads import thread_map
 
 _SMOOTH = 3e-3
 
@@ -97,13 +96,13 @@ def prepare_series(
     if covariates is not None:
         values = np.vstack([values, layout.spread(covariates)])
 
-    def tidy(node: int) -> None:
-        values[node] = standardise(without_wild_values(values[node]))
+    def tidy(block: slice) -> None:
+        values[block] = standardise(without_wild_values(values[block]))
 
-    thread_map(tidy, range(len(values)), layout.useful_threads(threads))
+    block_map(tidy, values.shape, threads)
     artefacts = np.zeros(len(layout.time), dtype=bool)
     if "artefacts" not in keep:
-        artefacts = shared_artefacts(values[:nodes], values[nodes:]) & (layout.time >= 0)
+        artefacts = shared_artefacts(values[:nodes], values[nodes:], threads) & (layout.time >= 0)
         values[:, artefacts] = np.nan
     ceiling, deconvolved = None, np.zeros(nodes, dtype=bool)
     if mixing:
@@ -116,7 +115,7 @@ def prepare_series(
         keep = {"skew", *keep} if covariates is not None or deconvolved.any() else keep
         cleaned = clean_series(values, layout, keep, threads)
     forecasts, removals, rescaled = cleaned.forecasts, cleaned.removals, cleaned.rescaled
-    own = [forecast.model for forecast in forecasts]
+    own = forecasts.models
     smooth = np.array([model.error < _SMOOTH for model in own])
     forms = list_forms(
         max_lag,
@@ -125,15 +124,16 @@ def prepare_series(
         smooth=bool(smooth.any()),
         rescaled=bool(rescaled.any()),
     )
-    design = Design(len(values), layout, forms, phases, threads)
-    weights = shared_zeros((len(values), design.rows), np.float32, threads)
+    design = Design(len(values), layout, forms, phases)
+    weights = np.empty(values.shape, np.float32)
 
-    def load(node: int) -> None:
-        level, forecast, *_ = forecasts[node]
-        design.load(node, level, forecast, values[node] if rescaled[node] else level)
-        weights[node] = row_weights(values[node], level - forecast)
+    def load(block: slice) -> None:
+        levels, expected = forecasts.levels[block], forecasts.expected[block]
+        recorded = np.where(rescaled[block, None], values[block], levels)
+        design.load(block, levels, expected, recorded)
+        weights[block] = row_weights(values[block], levels - expected)
 
-    process_map(load, range(len(values)), threads)
+    block_map(load, values.shape, threads)
     innovations = design.feature(Feature.INNOVATION, 0)[:nodes]
     bands = np.zeros(0, dtype=bool) if "cycles" in keep else shared_bands(innovations)
     usable = np.count_nonzero(weights[:nodes].any(axis=0))
