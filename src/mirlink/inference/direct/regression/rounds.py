@@ -106,7 +106,9 @@ def fit_targets(
                 block_sums[time, target, source] = sums
         return block_sums
 
-    by_target = process_map(second_round, range(nodes), workers, tick)
+    # The largest fits come first, so that the workers finish together.
+    order = sorted(range(nodes), key=lambda target: -len(first.chosen[target][1]))
+    by_target = process_map(second_round, order, workers, tick)
     statistics = scores[:, :, :nodes]
     now = statistics[forms.instant]
     shift = common_shift(now) if factors and not first.drivers.count else None

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
+from itertools import groupby
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mirlink.inference.direct.panel import (
     Floats,
@@ -118,18 +121,21 @@ class Design:
             for (feature, lag), place in wanted.items()
             if feature == Feature.LEVEL and lag > TUNING.brief
         }
-        stored = [
+        stored = sorted(
             key for key, at in wanted.items() if key[0] < Feature.PHASE_SINE and at not in far
-        ]
+        )
         step = _SMALL_PRODUCT // (len(vectors) * self.series)
         step = min(step, _BLOCK_ROWS) if step >= _BLOCK_ROWS // 8 else _BLOCK_ROWS
 
         def scan_some(keys: list[tuple[int, int]]) -> None:
-            sums = [(scores[wanted[key]], self.feature(*key)) for key in keys]
+            # Several lags go into one product, since NumPy holds the GIL for a small one.
+            runs = [self._lag_run(run) for run in _consecutive(keys)]
+            sums = [np.zeros((len(run), *scores.shape[1:]), np.float32) for run in runs]
             for start in range(0, self.rows, step):
                 block = np.ascontiguousarray(vectors[:, start : start + step])
-                for total, values in sums:
-                    total += block @ values[:, start : start + step].T
+                for total, run in zip(sums, runs, strict=True):
+                    total += block @ run[:, start : start + step]
+            scores[[wanted[key] for key in keys]] = np.concatenate(sums)
 
         parts = [stored[part] for part in split_for_threads(len(stored), threads)]
         thread_map(scan_some, parts, threads)
@@ -139,6 +145,12 @@ class Design:
             if feature in (Feature.PHASE_SINE, Feature.PHASE_COSINE):
                 scores[place] = self._scan_phases(vectors, feature)
         return scores
+
+    def _lag_run(self, keys: list[tuple[int, int]]) -> Singles:
+        """A view of one feature at consecutive lags: lags × rows × series."""
+        (feature, first), (_, last) = keys[0], keys[-1]
+        values = self._features[feature, :, self._lead - last : self._lead - first + self.rows]
+        return sliding_window_view(values, self.rows, axis=1).transpose(1, 2, 0)[::-1]
 
     def _scan_phases(self, vectors: Singles, feature: int) -> Singles:
         phasors = self._last_phasors()
@@ -161,3 +173,8 @@ class Design:
         spreads = np.sqrt(np.vecdot(single, single) / counts)
         scales = 1 / np.where(spreads > 1e-6, spreads, np.inf)
         np.multiply(single, scales[:, None], out=self._features[feature, block, self._lead :])
+
+
+def _consecutive(keys: list[tuple[int, int]]) -> list[list[tuple[int, int]]]:
+    runs = groupby(enumerate(keys), lambda entry: (entry[1][0], entry[1][1] - entry[0]))
+    return [[key for _, key in run] for _, run in runs]
