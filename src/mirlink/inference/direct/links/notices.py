@@ -8,7 +8,7 @@ from mirlink.inference.direct.panel import FEWEST_TO_SHARE, Mask
 from mirlink.inference.direct.regression.factors import Drivers
 from mirlink.inference.direct.regression.rounds import Fitted
 from mirlink.inference.direct.series.bands import band_periods
-from mirlink.inference.direct.series.screening import MIN_SAMPLES, listing
+from mirlink.inference.direct.series.screening import MIN_SAMPLES, listing, rounded
 from mirlink.inference.direct.terms.prepared import Prepared
 
 _NEARLY_ALL = 0.8
@@ -30,7 +30,7 @@ def removal_notes(data: Prepared, fitted: Fitted, names: list[str]) -> list[str]
         which = _which(data.rescaled, names)
         steps.append(("skew", f"Logarithms evened out the skew or the noise of {which}"))
     if data.bands.any():
-        periods = listing([f"{float(f'{period:.2g}'):g}" for period in band_periods(data.bands)])
+        periods = listing([rounded(period, 2) for period in band_periods(data.bands)])
         words = f"Most series move as one at periods around {periods} samples"
         steps.append(("cycles", f"{words}, so a link had to show at others"))
     if drivers.follows_slow.sum() > 1:

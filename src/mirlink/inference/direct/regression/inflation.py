@@ -6,8 +6,8 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from mirlink.inference.direct.panel import Floats, Mask, Singles
-from mirlink.inference.direct.series.bands import SEGMENT, Segments
 from mirlink.inference.direct.series.screening import DEFAULT_MAX_LAG
+from mirlink.inference.direct.series.segments import SEGMENT, Segments
 from mirlink.inference.direct.tuning import TUNING
 
 _LOWEST = 4  # the frequencies that hold most of a random walk

@@ -4,34 +4,17 @@ That is the mark of a rhythm that drifts, or of a slow driver. Neither can be su
 so a link has to show at the other frequencies.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.fft import next_fast_len, rfft
+from scipy.fft import rfft
 
 from mirlink.inference.direct.panel import FEWEST_TO_SHARE, Floats, Indices, Mask, Singles
+from mirlink.inference.direct.series.segments import SEGMENT, Segments
 
-SEGMENT, _MOST_SEGMENTS = 2**12, 16
 _MOST_SERIES = 32
 _HALF_WINDOW = 6  # frequencies
 _COHERENT = 0.83  # at a band's peak: a driver with ten times the power of the rest. Tuned.
 _FRINGE, _RAISED = 0.1, 1.5  # the least coherence within a band, and its multiple of the usual one
 _WIDEST = 1 / 16  # of the spectrum. A network's own modes are wider.
-
-
-class Segments(NamedTuple):
-    """The stretches whose Fourier transforms stand for a recording's: some or all of `total`."""
-
-    rows: list[slice]
-    padded: int
-    total: int
-
-    @classmethod
-    def of(cls, length: int) -> "Segments":
-        count = -(-length // SEGMENT)
-        size = -(-length // count)
-        starts = np.linspace(0, length - size, min(count, _MOST_SEGMENTS)).astype(int).tolist()
-        return cls([slice(s, s + size) for s in starts], next_fast_len(size, real=True), count)
 
 
 def shared_bands(innovations: Singles) -> Mask:

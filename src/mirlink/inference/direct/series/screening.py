@@ -97,6 +97,11 @@ def listing(names: Sequence[str]) -> str:
     return ", ".join(names[:NAMES_SHOWN]) + more
 
 
+def rounded(number: float, digits: int) -> str:
+    """To significant digits, as 140 rather than 1.4e+02."""
+    return f"{float(f'{number:.{digits}g}'):g}"
+
+
 def _standard(trials: Sequence[Floats], columns: int | slice) -> Floats:
     return standardise(np.ascontiguousarray(np.concatenate([t[:, columns] for t in trials]).T))
 

@@ -14,6 +14,7 @@ from mirlink.inference.direct.panel import Floats, Indices, Layout, Mask, count_
 from mirlink.inference.direct.series.cycles import Sinusoids, shared_lines
 from mirlink.inference.direct.series.deviance import ShortForecasts
 from mirlink.inference.direct.series.jumps import shared_jumps
+from mirlink.inference.direct.series.screening import rounded
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.threads import thread_map
 
@@ -171,7 +172,7 @@ def _cycles(values: Floats, layout: Layout, threads: int) -> _Candidate | None:
         parameters = 2 * shown[block].sum(axis=1) * len(layout.lengths)
         return waves.fit(values[block], shown[block]), parameters
 
-    periods = _some([f"{float(f'{1 / frequency:.3g}'):g}" for frequency in frequencies], " samples")
+    periods = _some([rounded(1 / frequency, 3) for frequency in frequencies], " samples")
     words = f"Cycles of {periods} were" if len(frequencies) > 1 else f"A cycle of {periods} was"
     return _Candidate(words, fit, searched=True, leaves_traces=bool(widespread.any()))
 

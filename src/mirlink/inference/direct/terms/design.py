@@ -1,8 +1,7 @@
 """The values of all terms, and their correlations with all targets at once."""
 
 from collections.abc import Sequence
-
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -135,7 +134,8 @@ class Design:
                 block = np.ascontiguousarray(vectors[:, start : start + step])
                 for total, run in zip(sums, runs, strict=True):
                     total += block @ run[:, start : start + step]
-            scores[[wanted[key] for key in keys]] = np.concatenate(sums)
+            for key, total in zip(keys, chain(*sums), strict=True):
+                scores[wanted[key]] = total
 
         parts = [stored[part] for part in split_for_threads(len(stored), threads)]
         thread_map(scan_some, parts, threads)
