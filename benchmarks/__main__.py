@@ -9,7 +9,9 @@ from benchmarks import direct_speed, mir_speed, reading, scaling, startup
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", help="mir, direct, scaling, reading, startup; or all")
+    parser.add_argument(
+        "parts", nargs="*", help="mir, direct, scaling, reading, startup; by default, all"
+    )
     parser.add_argument("--peers", type=Path, help="a Python interpreter that has the peers")
     parser.add_argument("--data", type=Path, help="a folder with the recordings of performance.md")
     parser.add_argument("--plot", type=Path, default=Path("results/benchmarks/scaling.png"))

@@ -172,7 +172,7 @@ PARTS: dict[str, Callable[[Bench], Rows]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default, all")
-    parser.add_argument("--method", default="direct")
+    parser.add_argument("--method", default="direct", choices=("direct", "granger"))
     parser.add_argument("--sets", type=int, default=200)
     parser.add_argument("--nodes", type=int, default=NODES, help="The further ones are unlinked.")
     parser.add_argument("--seed", type=int, default=0)

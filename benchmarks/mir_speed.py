@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
 
 import numpy as np
 
@@ -77,10 +76,7 @@ def report_threads(data: dict[str, Values]) -> None:
     cases: list[tuple[str, Callable[..., Values], int]] = [
         (f"MIR, {name}", partial(mirlink.mir, values), 200) for name, values in data.items()
     ]
-    cases += [
-        ("the paper's test, circle maps", partial(inferred_pvalues, maps, "paper"), 7),
-        ("the direct method, circle maps", partial(inferred_pvalues, maps, "direct"), 5),
-    ]
+    cases.append(("the paper's test, circle maps", partial(papers_pvalues, maps), 7))
     bare = bare_loop(maps, (4, 17))
 
     def row(name: str, work: Callable[..., Values], rounds: int) -> list[object]:
@@ -100,9 +96,9 @@ def speed_up(one: Sequence[float], two: Sequence[float]) -> str:
     return f"{min(one) / min(two):.2f} ({np.median(np.divide(one, two)):.2f})"
 
 
-def inferred_pvalues(values: Values, method: Literal["paper", "direct"], threads: int) -> Values:
+def papers_pvalues(values: Values, threads: int) -> Values:
     with warnings.catch_warnings(action="ignore", category=mirlink.InferenceWarning):
-        return mirlink.infer(values, method=method, threads=threads).pvalues
+        return mirlink.infer(values, method="paper", threads=threads).pvalues
 
 
 def main(peers: Path | None) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 from PIL import Image
 
-from mirlink.evaluation.claims import DECIDED, headline
+from mirlink.evaluation.verdicts import DECIDED, headline
 
 WIDEST = 1000
 COLOURS = 128
@@ -22,7 +22,7 @@ def update(results: Path, docs: Path) -> None:
     """Rewrite the claims table of reproduction.md, and each figure that a page of `docs` shows."""
     claims = pd.read_csv(results / "claims.csv", dtype=str, keep_default_na=False)
     if not claims["verdict"].isin(DECIDED).all():
-        raise ValueError(f"{results} is not a run of the whole paper ({headline(claims)})")
+        raise ValueError(f"{results} is not a run of the whole paper ({headline(claims.verdict)})")
     page = docs / "reproduction.md"
     text, tables = _TABLE.subn(lambda _: _markdown(claims), page.read_text(encoding="utf-8"))
     if not tables:

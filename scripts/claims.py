@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mirlink.evaluation.claims import Run, headline, load_claims
+from mirlink.evaluation.claims import Run, load_claims
 from mirlink.evaluation.score_tables import read_scores
 from mirlink.experiments.stages.job import run_job
 from mirlink.experiments.stages.tasks import ClaimsTask
@@ -21,7 +21,6 @@ def main(task: ClaimsTask, *, scores: list[Path], table: Path) -> None:
     verdicts = claims.judge(runs)
     with atomic(table) as partial:
         verdicts.to_csv(partial, index=False, lineterminator="\n")
-    print(headline(verdicts))
 
 
 if __name__ == "__main__":

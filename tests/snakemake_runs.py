@@ -3,20 +3,21 @@
 import re
 import subprocess
 import sys
+import time
 
 import yaml
 from small_experiments import ROOT
 
 
-def command(folder, *arguments, snakefile=ROOT / "Snakefile"):
-    start = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, "--directory", folder]
-    return [*map(str, [*start, "--cores", 2, *arguments])]
+def command(folder, *arguments):
+    start = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
+    return [*map(str, [*start, "--directory", folder, "--cores", 2, *arguments])]
 
 
-def snakemake(folder, *arguments, status=0, env=None, **options):
+def snakemake(folder, *arguments, status=0, env=None):
     """What the run printed."""
     done = subprocess.run(
-        command(folder, *arguments, **options),
+        command(folder, *arguments),
         cwd=folder,
         env=env,
         text=True,
@@ -27,11 +28,18 @@ def snakemake(folder, *arguments, status=0, env=None, **options):
     return done.stdout
 
 
-def configured(folder, config, name="config.yaml"):
+def configured(folder, config):
     """The arguments that select this config."""
     folder.mkdir(exist_ok=True)
-    (folder / name).write_text(yaml.safe_dump(config, sort_keys=False))
-    return "--configfile", folder / name
+    (path := folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    return "--configfile", path
+
+
+def wait_for(folder, pattern, run):
+    """Until a job has made such a file, or the run has ended."""
+    deadline = time.monotonic() + 120
+    while not any(folder.glob(pattern)) and run.poll() is None and time.monotonic() < deadline:
+        time.sleep(0.05)
 
 
 def jobs(printed):

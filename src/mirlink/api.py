@@ -65,7 +65,7 @@ def infer(
     >>> rain, first, second = np.random.default_rng(0).standard_normal((3, 1000))
     >>> rivers = np.column_stack([first + np.roll(rain, 1), second + np.roll(rain, 2)])
     >>> mirlink.infer(rivers, method="granger")
-    <Network: 2 nodes, 1 links, method 'granger'>
+    <Network: 2 nodes, 1 link, method 'granger'>
     >>> mirlink.infer(rivers, method="granger", covariates=rain)
     <Network: 2 nodes, 0 links, method 'granger'>
     """

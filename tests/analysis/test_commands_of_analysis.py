@@ -187,3 +187,22 @@ def test_damaged_and_newer_files_are_refused(here):
     record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 2}))
     with pytest.raises(ValueError, match="upgrade mirlink"):
         mirlink.load("groups")
+
+
+@pytest.mark.parametrize(
+    ("saved", "pattern"), [("time/windows.npz", "time/w*.npz"), ("groups", "groups/*.npz")]
+)
+def test_a_broken_stream_of_compressed_arrays_is_damage(here, saved, pattern):
+    [path] = Path().glob(pattern)
+    content = bytearray(path.read_bytes())
+    name, extra = np.frombuffer(content, "<u2", 2, offset=26).tolist()
+    content[30 + name + extra] = 0xFF  # the first member's first block, of no known type
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match="is damaged"):
+        mirlink.load(saved)
+
+
+def test_a_mistyped_file_of_positions_is_found_before_the_other_subjects(here, capsys):
+    Path("patients/s9.csv").write_text("")
+    run("contrast controls patients --method granger --positions nowhere.csv -o out", status=2)
+    assert "nowhere.csv" in capsys.readouterr().err

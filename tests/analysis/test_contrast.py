@@ -156,7 +156,7 @@ def test_grids_may_vary_between_subjects_but_not_follow_the_groups(controls, pat
 
 
 def test_options_that_follow_the_groups_and_the_subjects_doubts_are_passed_on(controls, patients):
-    mirlink.contrast(controls, with_settings(patients, fdr=0.01))
+    assert not mirlink.contrast(controls, with_settings(patients, fdr=0.01)).warnings
     with pytest.warns(mirlink.InferenceWarning, match="inferred with different max_lag"):
         mirlink.contrast(controls, with_settings(patients, max_lag=3))
     with pytest.warns(mirlink.InferenceWarning, match="In 15 of 30 recordings: A doubt"):

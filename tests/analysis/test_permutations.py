@@ -25,7 +25,7 @@ def scipy_pvalues(first, second, paired):
     ).pvalue
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=15)
 @given(st.integers(2, 6), st.integers(2, 6), st.booleans(), st.integers(0, 1000))
 def test_exact_pvalues_are_scipys(first, second, paired, seed):
     rng = np.random.default_rng(seed)
@@ -71,3 +71,9 @@ def test_steps_and_episodes_are_placed_and_scarce_links_left_untested():
     assert np.isnan(changes.qvalues[3])
     assert list(zip(changes.first[:2], changes.last[:2], strict=True)) == [(20, 32), (8, 16)]
     np.testing.assert_allclose((changes.inside - changes.outside)[:2], [-0.05, 0.05], atol=0.005)
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_a_link_that_is_the_same_in_all_subjects_does_not_differ(paired):
+    same = np.ones((6, 1))
+    assert permutation_pvalues(same, same, paired=paired, needed=0.05, seed=0) == pytest.approx([1])

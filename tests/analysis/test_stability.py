@@ -39,7 +39,7 @@ def test_chance_links_do_not_gain_from_resampling():
     assert np.sum(counts) / 2 / 100 < 0.2  # links per resample
 
 
-@settings(max_examples=50, deadline=None, derandomize=True)
+@settings(max_examples=50)
 @given(st.lists(st.integers(1, 900), min_size=1, max_size=60))
 def test_blocks_cover_the_recording_and_respect_trials(lengths):
     trials = np.cumsum([0, *lengths])

@@ -2,27 +2,18 @@ import numpy as np
 import pytest
 
 import mirlink
-from mirlink.cli import main
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
 from mirlink.systems.observation import EFFECTS, Observation, record
 
 
-@pytest.fixture
-def simulate(capsys):
-    def run(*words, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main(["simulate", *map(str, words)])
-        assert stop.value.code == status
-        return "".join(capsys.readouterr())
-
-    return run
-
-
 @pytest.mark.parametrize("ending", ["csv", "npz", "parquet"])
-def test_trials_gaps_and_directed_links_read_back(simulate, tmp_path, ending):
+def test_trials_gaps_and_directed_links_read_back(run, tmp_path, ending):
     path = tmp_path / f"x.{ending}"
     effects = ["trials.length=100", "cycle.amplitude=2", "gaps={every: 150, together: false}"]
-    printed = simulate("var", "-o", path, "-n", 300, *(f"--set=observation.{e}" for e in effects))
+    printed = run(
+        f"simulate var -o {path.name} -n 300"
+        + "".join(f" '--set=observation.{e}'" for e in effects)
+    )
     assert "in 3 trials" in printed
     assert "the 16 true links" in printed
 
@@ -41,14 +32,15 @@ def test_trials_gaps_and_directed_links_read_back(simulate, tmp_path, ending):
     np.testing.assert_array_equal(again.lags[order], topology.lags)
 
 
-def test_trials_are_not_lost_in_a_file_without_names(simulate, tmp_path):
-    words = ["gene_regulation", "-o", tmp_path / "x.npy", "-s", "trial_length=21"]
-    assert "mark the trials" in simulate(*words, status=2)
+def test_trials_are_not_lost_in_a_file_without_names(run, tmp_path):
+    assert "mark the trials" in run(
+        "simulate gene_regulation -o x.npy -s trial_length=21", status=2
+    )
     assert not any(tmp_path.iterdir())
 
 
-def test_the_list_has_every_effect_as_it_is_set(simulate):
-    printed = simulate("--list")
+def test_the_list_has_every_effect_as_it_is_set(run):
+    printed = run("simulate --list")
     assert all(f"{name}: " in printed for name in EFFECTS)
     assert "observation.noise=0 " in printed
     assert "observation.cycle.period=12 " in printed

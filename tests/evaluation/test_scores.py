@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 from mirlink.evaluation.score_tables import read_scores
-from mirlink.evaluation.scores import COLUMNS, Score, auroc, score, score_network
+from mirlink.evaluation.scores import PAIR_SCORES, Score, auroc, score, score_network
 
 
 def links(*pairs):
@@ -38,7 +38,7 @@ def test_a_reversed_link_counts_for_its_pair_and_not_for_its_direction():
     truth[[0, 1, 2], [1, 2, 3]] = True
     found[[0, 2, 0], [1, 1, 3]] = True
     row = score_network(truth, found)
-    assert tuple(row) == COLUMNS
+    assert tuple(row) == (*PAIR_SCORES, "f1_directed", "fdp", "auroc")
     assert [row["f1"], row["f1_directed"], row["fdp"]] == pytest.approx([2 / 3, 1 / 3, 1 / 3])
     assert np.isnan(row["auroc"])
     assert score_network(truth, np.zeros((4, 4)))["fdp"] == 0

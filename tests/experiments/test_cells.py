@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from small_experiments import simulate, small_batches, small_rows
 
 from mirlink.experiments.stages import cells
@@ -18,15 +19,23 @@ def test_a_system_that_comes_to_rest_is_scored_as_finding_nothing(tmp_path):
     assert chaotic["status"] == "ok"
 
 
-def test_nodes_that_move_keep_their_links_beside_nodes_at_rest(tmp_path):
-    batches = small_batches(network={"name": "paper16"}, samples=[300])
+@pytest.mark.parametrize(
+    ("changes", "found"),
+    [
+        ({}, 1),
+        ({"inference": {"method": "direct", "candidates": [["x1", "x2"], ["x2", "x3"]]}}, 1),
+        ({"inference": {"method": "direct", "candidates": [["x1", "x2"]]}}, 0),
+    ],
+)
+def test_nodes_that_move_keep_their_links_beside_nodes_at_rest(tmp_path, changes, found):
+    batches = small_batches(network={"name": "paper16"}, samples=[300], **changes)
     (key,) = batches.batches
     networks, series = simulate(batches, key, tmp_path)
     values = np.ones((300, 16))
     values[:, 1] = values[:, 2] = np.random.default_rng(0).random(300)  # x2-x3 is a true link
     save_arrays(series, [("0", values), ("trial_starts_0", [0])])
     (row,) = score_batch(batches.inference_job(key).task, networks, series, [])
-    assert (row["status"], row["tp"], row["fp"]) == ("at_rest", 1, 0)
+    assert (row["status"], row["tp"], row["fp"]) == ("at_rest", found, 0)
 
 
 def test_a_diverging_data_set_is_a_row_and_its_batch_carries_on(tmp_path):

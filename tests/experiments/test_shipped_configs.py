@@ -17,7 +17,7 @@ REFERENCE = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
 
 def test_the_stored_schema_is_that_of_the_models():
     stored = json.loads((ROOT / "workflow" / "schemas" / "config.schema.json").read_bytes())
-    assert stored == json.loads(schema_text()), "regenerate it: see config/schema.py"
+    assert stored == json.loads(schema_text()), "regenerate it: see experiments/config/schema.py"
 
 
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.name)

@@ -78,14 +78,6 @@ def test_a_stored_network_comes_back_whole(tmp_path, method, options):
     assert (loaded.names, loaded.warnings) == (network.names, network.warnings)
 
 
-def test_a_network_stored_by_the_first_release_opens_without_strengths():
-    saved = ROOT / "tests" / "promises" / "saved" / "study" / "results" / "subjects"
-    network = SubjectResult.load(saved / "networks" / "subject-water.npz").network
-    assert (network.adjacency == pd.read_csv(saved / "frequency.csv", index_col=0)).all(axis=None)
-    assert network.settings["surrogate_count"] == 10
-    assert np.isnan(network.strengths).all()
-
-
 def test_a_pair_counts_only_for_the_subjects_that_have_both_nodes():
     def network(names, *pairs):
         adjacency = np.array([[a + b in pairs or b + a in pairs for b in names] for a in names])

@@ -215,3 +215,9 @@ def test_pcmci_plus_at_its_own_level_is_not_recorded_at_the_fdr(tmp_path):
     inference = {"method": ["granger", "pcmci_plus"], "pc_alpha": 0.01}
     rows = small_rows(tmp_path, inference=inference, samples=[100])
     assert [(row["status"], row["fdr"]) for row in rows] == [("ok", 0.05), ("ok", None)]
+
+
+def test_a_range_over_an_optional_whole_number_is_rounded():
+    sweep = {"inference.max_lag": {"log": [1, 20, 5]}}
+    [batch] = small_batches(inference={"method": "direct"}, sweep=sweep).batches.values()
+    assert [one.options["max_lag"] for one in batch.settings] == [1, 2, 4, 9, 20]

@@ -104,7 +104,6 @@ def test_the_manual_takes_a_whole_runs_figures_and_refuses_a_part(run, tmp_path,
         in text
     )
     assert "| Their frequencies: 0.2 | paper | 1,000 |" in text
-    assert "Not measured yet" not in text
     assert (tmp_path / "figures" / "compare.heatmaps.png").is_file()
 
 

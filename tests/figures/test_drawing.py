@@ -37,18 +37,16 @@ def test_names_are_legible_inside_the_picture_and_apart(graph):
 
 @pytest.mark.parametrize(("source", "target"), [(0, 1), (1, 0)])
 def test_an_arrow_points_away_from_its_source(source, target):
-    graph = nx.path_graph(2)
-    graph.edges[0, 1].update(direction="forward", from_node=source)
+    graph = nx.empty_graph(2, nx.DiGraph)
+    graph.add_edge(source, target)
     diagram = lay_out(Sketch.of_graph(graph), 300, 200)
     ((left, tip, right),) = diagram.arrowheads
     assert (tip - (left + right) / 2) @ (diagram.centres[target] - diagram.centres[source]) > 0
 
 
 def test_a_link_has_an_arrowhead_for_each_direction():
-    graph = nx.path_graph(3)
-    graph.edges[0, 1].update(direction="both", rate=1)
-    graph.edges[1, 2].update(direction="none", rate=0.1)
-    diagram = lay_out(Sketch.of_graph(graph), 300, 200)
+    links = {"source": [0, 1], "target": [1, 2], "rate": [1, 0.1], "direction": ["both", "none"]}
+    diagram = lay_out(Sketch.of_links(range(3), links), 300, 200)
     assert diagram.ends[diagram.arrow_links].tolist() == [[0, 1], [0, 1]]
     assert diagram.line_widths[0] < diagram.line_widths[1]
 
@@ -56,7 +54,7 @@ def test_a_link_has_an_arrowhead_for_each_direction():
 def test_a_huge_network_keeps_its_strongest_links():
     graph = nx.complete_graph(210)
     for first, second, attributes in graph.edges(data=True):
-        attributes["rate"] = first + second
+        attributes["weight"] = first + second
     diagram = lay_out(Sketch.of_graph(graph), *natural_size(210))
     assert (len(diagram.ends), diagram.labels) == (MOST_LINKS, [])
     assert diagram.ends[-1].tolist() == [208, 209]

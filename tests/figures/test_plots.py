@@ -7,12 +7,14 @@ from matplotlib.collections import PolyCollection, QuadMesh
 from matplotlib.colors import to_rgba
 
 from mirlink.evaluation.score_tables import carry_forward
+from mirlink.experiments.storage import save_arrays
 from mirlink.figures import comparison, style
 from mirlink.figures.axes import MAX_DIST, PERFECT_COLOUR, dist_colours
 from mirlink.figures.networks import plot_consensus
 from mirlink.figures.roc import plot_roc_panel
 from mirlink.figures.scatter import plot_scatter_matrix
 from mirlink.figures.sweep import MAX_HEATMAPS, plot_sweep
+from mirlink.reports.experiment_figures import draw
 
 SIZES = [250, 500, 1000, 2000, 4000]
 
@@ -113,7 +115,7 @@ def test_odd_shapes_are_drawn_with_labelled_axes(plot, shape):
 @pytest.mark.parametrize("plot", [plot_sweep, plot_roc_panel])
 def test_a_table_without_scores_says_so(plot):
     figure = plot(score_table(errors, samples=SIZES).iloc[:0])
-    assert "no scores" in figure.texts[0].get_text()
+    assert "nothing to draw" in figure.texts[0].get_text()
 
 
 def test_the_colour_scale_tells_one_wrong_pair_from_none():
@@ -195,3 +197,17 @@ def test_the_same_scores_give_the_same_bytes(tmp_path, monkeypatch):
         style.save(plot_sweep(scores), tmp_path / f"{name}.png", tmp_path / f"{name}.pdf")
     for suffix in ("png", "pdf"):
         assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+def test_the_scatter_matrix_leaves_out_the_samples_with_gaps():
+    values = np.random.default_rng(0).standard_normal((50, 1)) * [1, -1]
+    values[7, 0] = np.nan
+    assert [text.get_text() for text in plot_scatter_matrix(values, ["a", "b"]).axes[0].texts] == [
+        "−1.00"
+    ]
+
+
+def test_the_scatter_matrix_of_a_system_that_diverged_says_so(tmp_path):
+    save_arrays(tmp_path / "excerpt.npz", [("diverged_0", "the run diverged")])
+    figure = draw("scatter", {"title": "Mine"}, {"excerpt": str(tmp_path / "excerpt.npz")})
+    assert "the run diverged" in " ".join(text.get_text() for text in figure.texts)

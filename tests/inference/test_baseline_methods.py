@@ -7,7 +7,6 @@ from statsmodels.api import OLS, add_constant
 from statsmodels.tsa.api import VAR
 
 import mirlink
-from mirlink.inference.fdr import benjamini_hochberg, benjamini_yekutieli
 
 CHAIN = np.eye(3, k=1, dtype=bool)
 
@@ -169,11 +168,3 @@ def test_strengths_are_near_zero_without_a_link_even_in_a_short_recording(method
         ]
     means = [network.strengths[apart].mean() for network in found]
     assert abs(np.mean(means)) < 0.25 * np.mean([network.rates[apart] for network in found])
-
-
-def test_the_corrections_agree_with_scipy():
-    pvalues = np.random.default_rng(0).random(200).round(2) ** 4
-    for ours, name in ((benjamini_hochberg, "bh"), (benjamini_yekutieli, "by")):
-        np.testing.assert_allclose(
-            ours(pvalues), stats.false_discovery_control(pvalues, method=name)
-        )

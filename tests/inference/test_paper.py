@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal, stats
 
 import mirlink
-from mirlink.inference.fdr import benjamini_yekutieli
+from mirlink.inference.fdr import benjamini_hochberg, benjamini_yekutieli
 from mirlink.inference.paper.shared_surrogates import score_surrogates
 from mirlink.inference.paper.significance import sweep_links
 from mirlink.inference.paper.surrogates import SURROGATES
@@ -24,11 +24,14 @@ def paper(series, **options):
     return mirlink.infer(series, method="paper", **options)
 
 
-@given(st.lists(st.floats(0, 1) | st.sampled_from([0, 0.1, 1]), min_size=1, max_size=40))
-def test_q_values_match_scipy(pvalues):
+@pytest.mark.parametrize(
+    ("ours", "name"), [(benjamini_hochberg, "bh"), (benjamini_yekutieli, "by")]
+)
+@given(pvalues=st.lists(st.floats(0, 1) | st.sampled_from([0, 0.1, 1]), min_size=1, max_size=40))
+def test_q_values_match_scipy(ours, name, pvalues):
     assert_allclose(
-        benjamini_yekutieli(np.array(pvalues, float)),
-        stats.false_discovery_control(np.array(pvalues, float), method="by"),
+        ours(np.array(pvalues, float)),
+        stats.false_discovery_control(np.array(pvalues, float), method=name),
         atol=1e-300,
     )
 

@@ -83,7 +83,7 @@ def test_mir_tells_trials_from_a_column_of_that_name(frame):
         mirlink.mir(split)
 
 
-def test_trials_must_agree_and_need_the_direct_method(frame):
+def test_trials_must_agree_and_the_papers_method_refuses_them(frame):
     with pytest.raises(ValueError, match="trial 2 has 2 columns"):
         mirlink.infer([frame, frame[["a", "b"]]])
     with pytest.raises(ValueError, match="names or their order"):

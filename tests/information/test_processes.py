@@ -31,7 +31,7 @@ def on_two_processes(in_child, in_caller=lambda: None):
     return dict(process_map(task, range(2), 2))
 
 
-@settings(max_examples=15, deadline=None)
+@settings(max_examples=15)
 @given(count=st.sampled_from([0, 1, 2, 7, 2048, 2049, 70_001]), workers=st.integers(1, 4))
 def test_each_item_is_done_once_and_its_outcome_keeps_its_place(count, workers):
     done, ticks = shared_zeros((count,), int, workers), []

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from promises.released_interface import SAVED, run
@@ -76,8 +77,10 @@ def test_a_saved_folder_loads_whole(folder):
     adjacency = pd.read_csv(f"{folder}/adjacency.csv", index_col=0)
     assert (network.adjacency == adjacency).all(axis=None)
     pairs = pd.read_csv(f"{folder}/pairs.csv").replace("'=mud", "=mud")
-    loaded = network.edges(all_pairs=True)[pairs.columns]
+    loaded = network.edges(all_pairs=True)
     pd.testing.assert_frame_equal(loaded, pairs, check_dtype=False, rtol=1e-12)
+    assert np.isfinite(network.evidence).all()
+    assert (network.directed == network.directed.T).all() == (folder == "paper")
 
 
 @pytest.mark.parametrize("table", ["edges.csv", "pairs.csv", "adjacency.csv"])

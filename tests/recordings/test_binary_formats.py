@@ -17,7 +17,6 @@ DAYS = pd.date_range("2024", periods=60, name="Date")
 
 def cell(*items):
     array = np.empty(len(items), object)
-    array[:] = [None] * len(items)
     for index, item in enumerate(items):
         array[index] = item
     return array
@@ -203,6 +202,20 @@ def test_a_pause_in_edf_starts_a_trial(frame, save):
     content = edfio.Edf(signals, annotations=[]).to_bytes()
     paused = content.replace(b"EDF+C", b"EDF+D").replace(b"+2\x14\x14", b"+7\x14\x14")
     assert trial_lengths(read(save(paused, "a.edf"))) == [40, 20]
+
+
+def test_a_bad_segment_after_a_pause_in_edf_becomes_a_gap(frame, save):
+    signals = [edfio.EdfSignal(frame.beta.to_numpy(), 20, label="A")]
+    content = edfio.Edf(signals, annotations=[edfio.EdfAnnotation(2.5, 0.25, "bad")]).to_bytes()
+    paused = content.replace(b"EDF+C", b"EDF+D").replace(b"+2\x14\x14", b"+7\x14\x14")
+    recording = read(save(paused.replace(b"+2.5\x15", b"+7.5\x15"), "a.edf"))
+    assert np.flatnonzero(np.isnan(recording.values)).tolist() == list(range(50, 55))
+
+
+def test_a_files_own_trials_can_be_cut_anew(frame, tmp_path):
+    np.save(tmp_path / "a.npy", frame.to_numpy().reshape(4, 15, 3))
+    options = {"axes": "trials,samples,nodes", "trial_column": "none", "trial_length": 20}
+    assert trial_lengths(read(tmp_path / "a.npy", **options)) == [20] * 3
 
 
 @pytest.mark.parametrize(

@@ -37,11 +37,13 @@ def test_names_stay_text_on_the_terminal(frame, save, inspect):
     assert not {"\x1b", "\x07"} & set(out)
 
 
-@pytest.mark.parametrize("arguments", [["--subsample", "0"], ["--columns", "delta"]])
-def test_a_mistake_is_one_message(frame, save, inspect, arguments):
+@pytest.mark.parametrize(
+    ("arguments", "cause"), [(["--subsample", "0"], "subsample"), (["--columns", "delta"], "delta")]
+)
+def test_a_mistake_is_one_message(frame, save, inspect, arguments, cause):
     status, out, error = inspect(save(frame), "--json", *arguments)
     assert (status, out) == (2, "")
-    assert arguments[1] in error or "subsample" in error
+    assert cause in error
 
 
 def test_every_reading_option_is_on_the_command_line():

@@ -182,7 +182,7 @@ def test_snirf_agrees_with_mne(tmp_path):
 def test_truncated_files_are_refused(raw, tmp_path, name):
     path = write(raw, tmp_path / name)
     path.write_bytes(path.read_bytes()[:-9000])
-    with pytest.raises(ValueError, match="truncated"):
+    with pytest.raises(ValueError, match=r"is (a )?truncated"):
         read(path)
 
 

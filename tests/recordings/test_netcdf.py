@@ -94,5 +94,10 @@ def test_the_option_settles_which_axis_is_time(frame, tmp_path):
 def test_truncated_files_are_refused(stations, tmp_path, version):
     stations.to_netcdf(path := tmp_path / "a.nc", format=version)
     path.write_bytes(path.read_bytes()[:-300])
-    with pytest.raises(ValueError, match="truncated"):
+    with pytest.raises(ValueError, match=r"is (a )?truncated"):
         read(path)
+
+
+def test_a_station_without_coordinates_has_no_position(stations):
+    stations["lon"] = stations.lon.where(stations.station != "beta")
+    assert list(as_recording(stations).positions) == ["Zürich", "gamma"]

@@ -105,3 +105,11 @@ def test_a_recording_serves_as_an_array_or_a_frame(frame, save):
     recording = read(save(frame))
     np.testing.assert_array_equal(np.asarray(recording), frame)
     pd.testing.assert_frame_equal(recording.to_frame(), frame)
+
+
+@pytest.mark.parametrize("code", ["inf", "-inf", "NaN"])
+def test_a_missing_code_that_is_no_finite_number_spoils_no_value(frame, save, code):
+    frame.iloc[5, 1] = float(code)
+    recording = read(save(frame), missing=code)
+    assert np.argwhere(np.isnan(recording.values)).tolist() == [[5, 1]]
+    assert "occurs 0" not in said(recording)

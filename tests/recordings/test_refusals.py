@@ -90,7 +90,7 @@ def test_pickles_inside_numpy_files_are_never_loaded(frame, tmp_path):
 
     objects = np.array([Trap()], object)
     np.save(tmp_path / "a.npy", objects)
-    with pytest.raises(ValueError, match="pickle"):
+    with pytest.raises(ValueError, match="a Python pickle"):
         read(tmp_path / "a.npy")
     np.savez(tmp_path / "a.npz", info=objects, x=frame)
     assert "pickle" in dict(read(tmp_path / "a.npz").left_out)["info"]
@@ -99,7 +99,7 @@ def test_pickles_inside_numpy_files_are_never_loaded(frame, tmp_path):
 
 def test_complex_numbers_are_not_cast(tmp_path):
     np.save(tmp_path / "a.npy", np.ones((50, 2), complex))
-    with pytest.raises(ValueError, match="complex"):
+    with pytest.raises(ValueError, match="complex; save"):
         read(tmp_path / "a.npy")
 
 

@@ -264,3 +264,8 @@ def test_any_floats_come_back_exactly(tmp_path_factory, values, separator):
     table = pd.DataFrame(values, columns=["a", "b", "c"])
     table.to_csv(path, sep=separator, index=False)
     assert_reads_as(read(path), table)
+
+
+def test_a_log_that_begins_with_a_stamp_in_brackets_is_no_json(frame, save):
+    rows = [f"[10:00:{k:02}.000],{a},{b},{c}\n" for k, (a, b, c) in enumerate(frame.to_numpy())]
+    np.testing.assert_allclose(read(save("".join(rows))).values, frame)

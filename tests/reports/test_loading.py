@@ -44,20 +44,12 @@ def test_the_tables_are_those_that_pandas_would_write(saved):
     assert (folder / "pairs.csv").read_text() == expected.to_csv(index=False)
 
 
-@pytest.mark.parametrize("method", ["direct", "paper"])
-def test_a_folder_of_the_released_version_opens(method):
-    network = mirlink.load(RELEASED / method)
-    pairs = pd.read_csv(RELEASED / method / "pairs.csv").replace("^'=", "=", regex=True)
-    pd.testing.assert_frame_equal(network.edges(all_pairs=True), pairs, check_dtype=False)
-    assert network.method == method
-    assert np.isfinite(network.evidence).all()
-    assert (network.directed == network.directed.T).all() == (method == "paper")
-
-
 def test_a_subjects_network_of_the_released_version_opens():
     network = mirlink.load(RELEASED / "study/results/subjects/networks/subject-water.npz")
     assert network.names == ["rain", "river", "lake", "=mud"]
-    assert len(network.edges()) > 0
+    frequency = pd.read_csv(RELEASED / "study/results/subjects/frequency.csv", index_col=0)
+    assert (network.adjacency == frequency).all(axis=None)
+    assert network.settings["surrogate_count"] == 10
     assert np.isnan(network.strengths).all()
 
 

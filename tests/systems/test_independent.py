@@ -45,3 +45,5 @@ def test_each_kind_has_the_trait_that_it_stands_for():
     assert orbit[1:] == pytest.approx(3.99 * orbit[:-1] * (1 - orbit[:-1]))
     spectrum = np.abs(np.fft.rfft(simulate("oscillator"), axis=0))
     assert 4000 / spectrum.argmax(axis=0) == pytest.approx(20, abs=11)
+    assert simulate("sparse_events").mean() == pytest.approx(0.01, rel=0.3)
+    assert (simulate("rain") > 0).mean() == pytest.approx(0.05, rel=0.15)

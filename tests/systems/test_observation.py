@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from observing import observe
 from scipy.signal import butter, sosfreqz
 
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
-from mirlink.systems.observation import EFFECTS, SPREAD_SAMPLES, Observation, observe, record
+from mirlink.systems.observation import EFFECTS, SPREAD_SAMPLES, Observation, record
 
 WHITE = np.random.default_rng(0).standard_normal((4000, 5)) * [1, 2, 3, 4, 5]
 TOPOLOGY = NETWORKS["random_links"](nodes=4, links=3, directed=True).build(0)

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from observing import observe
 from pydantic import ValidationError
 
 from mirlink.systems import base
 from mirlink.systems.catalogue import NETWORKS, SYSTEMS
 from mirlink.systems.normal_variates import PAPER_COVARIANCES, NormalVariates
-from mirlink.systems.observation import SPREAD_SAMPLES, observe
+from mirlink.systems.observation import SPREAD_SAMPLES
 from mirlink.systems.topology import Topology
 
 PAPER16 = NETWORKS["paper16"]().build(0)
@@ -93,7 +94,7 @@ def test_maps_refuse_negative_weights():
 @pytest.mark.parametrize(
     ("name", "parameters", "named"),
     [
-        ("logistic_maps", {"r": 4.5}, "r"),
+        ("logistic_maps", {"r": 4.5}, r"\nr\n"),
         ("kuramoto", {"D": float("nan")}, "D"),
         ("kuramoto", {"noise": 1}, "noise"),
         ("heterogeneous_circle_maps", {"delta_r": 0.4}, "delta_r"),

@@ -3,16 +3,14 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from small_experiments import SMALL, checked_plan, small_config
-from snakemake_runs import command, configured, snakemake
+from small_experiments import SMALL, small_config
+from snakemake_runs import command, configured, snakemake, wait_for
 
 import mirlink
-from mirlink.experiments.config.messages import ConfigError
 from mirlink.experiments.planning import launching
 
 # Each job that gets past the first steps signs in, and waits for as long as the file "hold" exists.
@@ -45,11 +43,6 @@ def test_a_diverged_cell_is_a_row_and_no_job_fails(tmp_path):
     assert scores["status"].tolist() == ["ok", "ok", "diverged", "diverged"]
     assert "2 of 4 diverged" in printed
     assert (tmp_path / "results" / "figures" / "mine.png").is_file()
-
-
-def test_a_series_too_large_for_the_machine_is_refused_before_any_job():
-    with pytest.raises(ConfigError, match=r"mine\.samples: .*1,000,000,000,000 samples takes"):
-        checked_plan(small_config(samples=["1e12"]))
 
 
 def test_with_another_directory_files_are_found_where_the_command_was_typed(tmp_path):
@@ -89,11 +82,7 @@ def test_after_snakemake_alone_is_killed_a_rerun_starts_no_twin(tmp_path):
     (tmp_path / "hold").touch()
     try:
         with subprocess.Popen(command(tmp_path, *arguments), stderr=subprocess.DEVNULL) as run:
-            deadline = time.monotonic() + 120
-            while not any(tmp_path.glob("job-*")) and run.poll() is None:
-                if time.monotonic() > deadline:
-                    break
-                time.sleep(0.05)
+            wait_for(tmp_path, "job-*", run)
             run.kill()
         snakemake(tmp_path, *arguments)
     finally:

@@ -3,12 +3,11 @@ import os
 import shutil
 import signal
 import subprocess
-import time
 from importlib.metadata import version
 
 import pytest
 from small_experiments import ROOT, SMALL, checked_plan
-from snakemake_runs import command, configured, jobs, snakemake
+from snakemake_runs import command, configured, jobs, snakemake, wait_for
 
 # Once it has run for a while, it waits for as long as the file "hold" exists.
 OWN_MAP = """
@@ -129,11 +128,7 @@ def test_a_killed_run_resumes_and_trusts_no_half_written_file(finished, tmp_path
     with subprocess.Popen(
         command(tmp_path, *arguments), stderr=subprocess.DEVNULL, start_new_session=True
     ) as run:
-        deadline = time.monotonic() + 120
-        while not (tmp_path / "holding").exists() and run.poll() is None:
-            if time.monotonic() > deadline:
-                break
-            time.sleep(0.05)
+        wait_for(tmp_path, "holding", run)
         os.killpg(run.pid, signal.SIGKILL)
     (tmp_path / "hold").unlink()
     assert list(tmp_path.glob(".snakemake/locks/*"))

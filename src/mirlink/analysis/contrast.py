@@ -19,12 +19,12 @@ from mirlink.analysis.groups import (
 )
 from mirlink.analysis.links import Links, possible_links
 from mirlink.analysis.permutations import permutation_pvalues
-from mirlink.inference.fdr import benjamini_hochberg, check_level
-from mirlink.inference.options import checked
+from mirlink.inference.fdr import benjamini_hochberg
+from mirlink.inference.options import DEFAULT_FDR, FDR, checked
 from mirlink.inference.problem import SEED
 from mirlink.inference.result import InferenceWarning, Network
 
-__all__ = ["Contrast", "check_group_sizes", "contrast"]
+__all__ = ["Contrast", "contrast"]
 
 
 def contrast(
@@ -32,7 +32,7 @@ def contrast(
     second: Iterable[Network],
     *,
     paired: bool = False,
-    fdr: float = 0.05,
+    fdr: float = DEFAULT_FDR,
     labels: tuple[str, str] = ("first", "second"),
     seed: int = 0,
 ) -> Contrast:
@@ -82,7 +82,7 @@ def contrast(
       source target
     0     x1     x2
     """
-    check_level("fdr", fdr)
+    fdr = checked(FDR, fdr)
     seed = checked(SEED, seed)
     if isinstance(labels, str) or len(labels) != 2 or labels[0] == labels[1]:
         raise ValueError(f"labels must be two different names; got {labels!r}")

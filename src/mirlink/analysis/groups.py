@@ -10,15 +10,14 @@ import numpy as np
 from mirlink.analysis.links import is_measured
 from mirlink.analysis.permutations import smallest_pvalue
 from mirlink.inference.methods import METHODS
+from mirlink.inference.problem import RATE_TOLERANCE
 from mirlink.inference.result import Network
 from mirlink.recordings.wording import counted, listed
 
 # Up to this ratio of the groups' lengths, the level was measured to hold (docs/analysis.md).
 _LONGEST_RATIO = 3
-# Rates worked out from time stamps differ a little between recordings of one device.
-_RATE_TOLERANCE = 0.01
 # These options decide which pairs are linked, and leave the strengths alone.
-_THRESHOLDS = ("fdr", "p_sl", "surrogates", "time_limit")
+_THRESHOLDS = ("fdr", "p_sl", "surrogates")
 
 
 def check_group_sizes(first: int, second: int, *, paired: bool, fdr: float) -> None:
@@ -71,7 +70,7 @@ def check_comparable(networks: Mapping[str, Network]) -> None:
                 f"{model.method!r}; their strengths cannot be compared"
             )
     rates = {which: one.sampling_rate for which, one in networks.items() if one.sampling_rate}
-    if rates and max(rates.values()) > min(rates.values()) * (1 + _RATE_TOLERANCE):
+    if rates and max(rates.values()) > min(rates.values()) * (1 + RATE_TOLERANCE):
         low, high = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
         raise ValueError(
             f"the sampling rates range from {rates[low]:g} to {rates[high]:g} Hz ({low} and "

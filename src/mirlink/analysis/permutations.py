@@ -100,4 +100,5 @@ def _welch_t(in_second: NDArray[np.bool_], values: Floats) -> Floats:
         means.append(weights @ values)
         variance = variance + (weights @ squares - means[-1] ** 2) / (size - 1)
     # The floor keeps groups without any spread from dividing by rounding errors.
-    return np.abs(means[1] - means[0]) / np.sqrt(np.maximum(variance, _TIE * squares.mean(axis=0)))
+    floor = _TIE * squares.mean(axis=0) + np.finfo(float).tiny
+    return np.abs(means[1] - means[0]) / np.sqrt(np.maximum(variance, floor))

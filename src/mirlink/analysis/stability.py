@@ -18,14 +18,7 @@ from mirlink.inference.declaration import Option, Progress
 from mirlink.inference.options import checked
 from mirlink.inference.result import Network
 
-RESAMPLES = Option(
-    "resamples",
-    int,
-    "Infer so many random halves of the recording too, and give each link the share in which it "
-    "is found as its stability.",
-    "N",
-    bounds={"ge": 1},
-)
+RESAMPLES = Option("resamples", int, "The random halves to infer.", bounds={"ge": 1})
 
 _FEWEST_BLOCKS, _MOST_BLOCKS = 8, 32
 # Where the recording allows, a block is long beside the lags, since its first rows lack a past.

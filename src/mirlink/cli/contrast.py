@@ -12,6 +12,7 @@ from mirlink.analysis.contrast import Contrast
 from mirlink.analysis.groups import check_comparable, check_group_sizes
 from mirlink.cli.groups import check_members, default_labels, find_members, is_saved, own_covariates
 from mirlink.cli.methods import with_method_options
+from mirlink.cli.options import flag
 from mirlink.cli.progress import progress_bar
 from mirlink.cli.reading import with_reading_options
 from mirlink.cli.summary import say
@@ -32,29 +33,25 @@ _DIFFERENCES_SHOWN = 5
 _GROUP = "A folder of one group's subjects, or a pattern in quotes."
 
 
-def _option(flag: str, metavar: str | None, help_: str) -> Any:
-    return typer.Option(*flag.split(), metavar=metavar, help=help_)
-
-
 @with_reading_options
 @with_method_options
 def contrast(
     context: typer.Context,
     first_group: Annotated[str, typer.Argument(metavar="FIRST", help=_GROUP)],
     second_group: Annotated[str, typer.Argument(metavar="SECOND", help="The same, for the other.")],
-    output: Annotated[Path, _option("-o --output", "DIR", "The folder for the results.")],
+    output: Annotated[Path, flag("-o --output", "DIR", "The folder for the results.")],
     reading: ReadOptions,
     options: dict[str, Any],
     paired: Annotated[
-        bool, _option("--paired", None, "Both groups hold the same subjects, in order of name.")
+        bool, flag("--paired", None, "Both groups hold the same subjects, in order of name.")
     ] = False,
     labels: Annotated[
-        tuple[str, str] | None, _option("--labels", "A B", "What to call the two groups.")
+        tuple[str, str] | None, flag("--labels", "A B", "What to call the two groups.")
     ] = None,
     positions: Annotated[
-        Path | None, _option("--positions", "FILE", "Draw the nodes at these coordinates.")
+        Path | None, flag("--positions", "FILE", "Draw the nodes at these coordinates.")
     ] = None,
-    force: Annotated[bool, _option("--force", None, "Replace earlier results.")] = False,
+    force: Annotated[bool, flag("--force", None, "Replace earlier results.")] = False,
 ) -> None:
     """Find the links whose strength differs between two groups or conditions.
 
@@ -85,6 +82,8 @@ def contrast(
             networks.append(_network(path, members, read_with, options))
             # Said at once, a mismatch does not cost the time of all the other subjects.
             check_comparable({str(members[0]): networks[0], str(path): networks[-1]})
+            if positions is not None and len(networks) == 1:
+                places = read_positions(positions, networks[0].names)
             progress(len(networks), len(members))
     if all(map(is_saved, members)):
         _refuse_unused(read_with, options, networks[0].method)
@@ -101,7 +100,7 @@ def contrast(
             seed=options["seed"],
         )
     if positions is not None:
-        result = replace(result, positions=read_positions(positions, result.names))
+        result = replace(result, positions=places)
     with progress_bar("Writing"):
         subjects = list(map(str, first)), list(map(str, second))
         save_contrast(result, output, subjects=subjects, force=force)

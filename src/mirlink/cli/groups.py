@@ -4,10 +4,10 @@ import glob
 import os
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
 from pathlib import Path
 
 from mirlink.recordings import companion_files
+from mirlink.recordings.subjects import own_words, without_companions
 
 
 def is_saved(path: Path) -> bool:
@@ -39,7 +39,8 @@ def find_members(typed: str) -> list[Path]:
         )
     if not saved and not recordings:
         raise FileNotFoundError(f"{typed} matches no recording and no folder of results")
-    return sorted(saved or _without_companions(recordings), key=_by_name)
+    distinct = {path.resolve(): path for path in sorted(recordings, reverse=True)}.values()
+    return sorted(saved or without_companions(distinct, companion_files), key=_by_name)
 
 
 def default_labels(first: str, second: str) -> tuple[str, str]:
@@ -61,7 +62,7 @@ def check_members(first: Sequence[Path], second: Sequence[Path], *, paired: bool
         raise ValueError(f"{min(both)} is in both groups")
     if not paired:
         return
-    ones, others = _own_names(first), _own_names(second)
+    ones, others = own_words(first), own_words(second)
     for position, (one, other) in enumerate(zip(ones, others, strict=False)):
         if one != other and (one in others or other in ones):
             raise ValueError(
@@ -81,24 +82,6 @@ def own_covariates(typed: list[str], recording: Path, members: Sequence[Path]) -
     alone = sum(member.parent == recording.parent for member in members) == 1
     file = Finder([]).beside(recording, name, "--covariates", alone=alone)
     return [typed[0].replace(name, str(file), 1), *typed[1:]]
-
-
-def _own_names(paths: Sequence[Path]) -> list[tuple[str, ...]]:
-    """Of each path, the words and numbers in which the paths differ."""
-    words = zip_longest(*(re.findall(r"\d+|[^\W\d_]+", str(path)) for path in paths))
-    varying = [column for column in words if len(set(column)) > 1]
-    return [tuple(filter(None, own)) for own in zip(*varying, strict=True)]
-
-
-def _without_companions(paths: Sequence[Path]) -> list[Path]:
-    """A recording of several files counts once, by the file that names the most others."""
-    files = {path: companion_files(path) for path in sorted(paths)}
-    kept, taken = [], set()
-    for path in sorted(files, key=lambda path: -len(files[path])):
-        if path.resolve() not in taken:
-            kept.append(path)
-            taken |= {file.resolve() for file in files[path]}
-    return kept
 
 
 def _by_name(path: Path) -> list[str | int]:

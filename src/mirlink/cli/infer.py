@@ -10,6 +10,7 @@ import typer
 
 import mirlink
 from mirlink.cli.methods import with_method_options
+from mirlink.cli.options import flag
 from mirlink.cli.progress import progress_bar
 from mirlink.cli.reading import with_reading_options
 from mirlink.cli.summary import summarise
@@ -24,32 +25,28 @@ from mirlink.reports.recording_result import InputFile, RecordingResult, Truth
 from mirlink.reports.results import earlier_files, result_files, save_results
 
 
-def _option(flag: str, metavar: str, help_: str) -> Any:
-    return typer.Option(*flag.split(), metavar=metavar, help=help_)
-
-
 @with_reading_options
 @with_method_options
 def infer(
     file: Annotated[Path, typer.Argument(help="The recording.", metavar="FILE")],
-    output: Annotated[Path, _option("-o --output", "DIR", "The folder for the results.")],
+    output: Annotated[Path, flag("-o --output", "DIR", "The folder for the results.")],
     reading: ReadOptions,
     options: dict[str, Any],
     truth: Annotated[
-        Path | None, _option("--truth", "EDGES", "Score against this edge list or matrix.")
+        Path | None, flag("--truth", "EDGES", "Score against this edge list or matrix.")
     ] = None,
     positions: Annotated[
-        Path | None, _option("--positions", "FILE", "Draw the nodes at these coordinates.")
+        Path | None, flag("--positions", "FILE", "Draw the nodes at these coordinates.")
     ] = None,
     resamples: Annotated[
         int | None,
-        _option("--resamples", "N", "Give each link its stability in N halves of the recording."),
+        flag("--resamples", "N", "Give each link its stability in N halves of the recording."),
     ] = None,
     window: Annotated[
-        int | None, _option("--window", "N", "Also follow the links in windows of N samples.")
+        int | None, flag("--window", "N", "Also follow the links in windows of N samples.")
     ] = None,
     step: Annotated[
-        int | None, _option("--step", "N", "Samples between windows; half a window if unset.")
+        int | None, flag("--step", "N", "Samples between windows; half a window if unset.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace earlier results.")] = False,
 ) -> None:

@@ -7,8 +7,15 @@ from typing import Annotated, Any, Literal, get_origin
 
 import typer
 
+from mirlink.cli.options import with_parameters
 from mirlink.inference.declaration import Option
-from mirlink.inference.methods import METHODS, OPTIONS, checked_options, method_named
+from mirlink.inference.methods import (
+    METHODS,
+    OPTIONS,
+    checked_options,
+    method_named,
+    methods_taking,
+)
 from mirlink.inference.options import CANDIDATES, COVARIATES
 
 _PANEL = "The method and its options"
@@ -33,18 +40,13 @@ def with_method_options(command: Callable[..., None]) -> Callable[..., None]:
         method = method_named(common["method"])
         command(options=common | checked_options(method, given), **arguments)
 
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own if p.name != "options"]
-    parameters += [_parameter(option, option.description, option.default) for option in _COMMON]
-    parameters += [_parameter(option, _help(option), None) for option in OPTIONS.values()]
-    # Typer builds a command from the signature and the annotations.
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    flags = [_parameter(option, option.description, option.default) for option in _COMMON]
+    flags += [_parameter(option, _help(option), None) for option in OPTIONS.values()]
+    return with_parameters(run, command, "options", flags)
 
 
 def _help(option: Option) -> str:
-    takers = [name for name, method in METHODS.items() if method.takes(option.name)]
+    takers = methods_taking(option.name)
     scope = "" if len(takers) == len(METHODS) else f" For {', '.join(takers)}."
     return option.description + scope
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mirlink.cli.options import with_parameters
 from mirlink.recordings.options import ReadOptions
 
 _SERIES, _LAYOUT = "Choosing and preparing series", "Settling how the file is read"
@@ -47,13 +48,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
         reading = ReadOptions.checked(**{name: arguments.pop(name) for name in _OPTIONS})
         command(reading=reading, **arguments)
 
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own if p.name != "reading"]
-    parameters += map(_parameter, _OPTIONS)
-    # Typer builds a command from the signature and the annotations.
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    return with_parameters(run, command, "reading", map(_parameter, _OPTIONS))
 
 
 def _parameter(name: str) -> inspect.Parameter:

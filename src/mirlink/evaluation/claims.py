@@ -10,9 +10,9 @@ import yaml
 from pydantic import Field, model_validator
 
 from mirlink.evaluation.claims_checks import Check, Strict, Undecided, Where, select
+from mirlink.evaluation.verdicts import DECIDED
 
 COLUMNS = ["experiment", "claim", "p_sl", "statement", "paper", "ours", "share", "verdict"]
-DECIDED = ("holds", "holds for some draws", "does not hold")
 
 
 class Run(NamedTuple):
@@ -115,10 +115,3 @@ def load_claims(path: str | Path) -> Claims:
         return Claims.model_validate(yaml.safe_load(Path(path).read_text(encoding="utf-8")))
     except (yaml.YAMLError, ValueError) as error:
         raise ValueError(f"{path} is no valid claims file: {error}") from None
-
-
-def headline(verdicts: pd.DataFrame) -> str:
-    """The count of each verdict, such as "holds: 40, does not hold: 2"."""
-    counts = verdicts["verdict"].value_counts()
-    order = [*DECIDED, *sorted(set(counts.index) - set(DECIDED))]
-    return ", ".join(f"{verdict}: {counts[verdict]}" for verdict in order if verdict in counts)

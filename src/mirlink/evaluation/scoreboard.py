@@ -27,6 +27,9 @@ class Part(StrEnum):
     CURVE = "curve"
 
 
+_TABULATED = (Part.CONDITION, Part.UNLINKED, Part.RECORDING)
+
+
 @dataclass(frozen=True)
 class Loss:
     part: Part
@@ -61,7 +64,7 @@ def summarise(cells: pd.DataFrame) -> pd.DataFrame:
 
 def _linking_every_pair(cells: pd.DataFrame) -> pd.DataFrame:
     """What a method scores without looking at the series. On a dense truth that is much."""
-    shown = cells["part"].isin([Part.CONDITION, Part.UNLINKED, Part.RECORDING])
+    shown = cells["part"].isin(_TABULATED)
     keys = ["part", "group", "data", "samples", "replicate"]
     known = cells[shown].dropna(subset="dist").drop_duplicates(keys)
     counts = zip(known["tp"] + known["fn"], known["fp"] + known["tn"], strict=True)
@@ -86,7 +89,7 @@ def false_link_interval(rows: pd.DataFrame) -> NDArray[np.float64]:
 
 def losses(summary: pd.DataFrame, method: str) -> list[Loss]:
     """Where `method` trails another, reports too many false links, or gives no answer."""
-    shown = summary["part"].isin([Part.CONDITION, Part.UNLINKED, Part.RECORDING])
+    shown = summary["part"].isin(_TABULATED)
     found = []
     for _, rows in summary[shown].groupby(["part", "data"], sort=False):
         for _, ours in rows[rows["method"] == method].iterrows():

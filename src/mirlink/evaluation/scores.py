@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_PAIR_COLUMNS = ("tp", "fp", "fn", "tn", "tpr", "fpr", "dist", "f1")
-COLUMNS = (*_PAIR_COLUMNS, "f1_directed", "fdp", "auroc")
+PAIR_SCORES = ("tp", "fp", "fn", "tn", "tpr", "fpr", "dist", "f1")
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Score:
         return self.fp / (self.tp + self.fp) if self.fp else 0.0
 
     def as_dict(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in _PAIR_COLUMNS}
+        return {name: getattr(self, name) for name in PAIR_SCORES}
 
 
 def score(adjacency: ArrayLike, truth: ArrayLike) -> Score:
@@ -78,7 +77,7 @@ def score_network(
     Returns
     -------
     dict
-        `COLUMNS`. All but `f1_directed` count unordered pairs.
+        `PAIR_SCORES`, `fdp` and `auroc`, which count unordered pairs, and `f1_directed`.
     """
     pairs = score(directed, truth)
     found, real = np.asarray(directed, dtype=bool), np.asarray(truth, dtype=bool)

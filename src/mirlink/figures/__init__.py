@@ -1,1 +1,1 @@
-"""Plots and the offline HTML reports."""
+"""Plots, drawn with Matplotlib."""

@@ -63,11 +63,11 @@ def plot_heatmaps(table: pd.DataFrame) -> Figure:
 
 
 @style.styled()
-def plot_dist_by_method(table: pd.DataFrame, *, title: str = "") -> Figure:
+def plot_dist_by_method(table: pd.DataFrame) -> Figure:
     """Dist against samples, a panel for each system that has links."""
     table = table[table["part"] == Part.CURVE]
     if table.empty:
-        return layout.blank_figure(title)
+        return layout.blank_figure("")
     panels = table.groupby("data", sort=False)
     shape = layout.panel_shape(len(panels), 3)
     figure = style.new_figure(style.PAGE_WIDTH, 1.2 + 2 * shape[0])
@@ -82,18 +82,18 @@ def plot_dist_by_method(table: pd.DataFrame, *, title: str = "") -> Figure:
     layout.label_outer(axes, shape[1], "Time samples", "Dist")
     add_legend(figure)
     layout.add_title(
-        figure, title, [layout.replicate_note(table, BAND_NOTE), layout.unscored_note(table)]
+        figure, "", [layout.replicate_note(table, BAND_NOTE), layout.unscored_note(table)]
     )
     return figure
 
 
 @style.styled()
-def plot_false_links(table: pd.DataFrame, *, title: str = "") -> Figure:
+def plot_false_links(table: pd.DataFrame) -> Figure:
     """How often each method links series that are independent, a row for each sample size."""
     summary = summarise(table)
     rows = summary[(summary["part"] == Part.UNLINKED) & (summary["test"] != EVERY_PAIR)]
     if rows.empty:
-        return layout.blank_figure(title)
+        return layout.blank_figure("")
     tests = sorted(_number(table, test) for test in rows["test"].unique())
     sizes = rows.groupby("samples")
     heights = sizes["data"].nunique()
@@ -123,7 +123,7 @@ def plot_false_links(table: pd.DataFrame, *, title: str = "") -> Figure:
     plots[-1, 0].set_xlabel("Share of data sets with any link")
     plots[-1, 1].set_xlabel("Share of pairs linked (FPR)")
     add_legend(figure)
-    layout.add_title(figure, title, ["bars: 95% intervals", "dotted: the fdr asked for"])
+    layout.add_title(figure, "", ["bars: 95% intervals", "dotted: the fdr asked for"])
     return figure
 
 

@@ -140,6 +140,6 @@ def thin_note(shown: Sequence[Any], parts: Sequence[Any]) -> str:
 
 def blank_figure(title: str, note: str = "") -> Figure:
     figure = style.new_figure(style.PAGE_WIDTH, 1)
-    figure.text(0.5, 0.35, "There are no scores to draw.", ha="center")
+    figure.text(0.5, 0.35, "There is nothing to draw.", ha="center")
     add_title(figure, title, [note])
     return figure

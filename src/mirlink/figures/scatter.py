@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from mirlink.figures import style
+from mirlink.figures.layout import blank_figure
 
 MAX_NODES = 16
 MAX_POINTS = 2000
@@ -23,7 +24,9 @@ def plot_scatter_matrix(
     """
     note = f"\nthe first {MAX_NODES} of {len(names)} nodes" if len(names) > MAX_NODES else ""
     values, names = values[:, :MAX_NODES], names[:MAX_NODES]
-    nodes = len(names)
+    nodes, values = len(names), values[~np.isnan(values).any(axis=1)]
+    if not len(values):
+        return blank_figure(title, "every sample has a gap")
     spread = values.std(axis=0)
     standard = (values - values.mean(axis=0)) / np.where(spread > 0, spread, 1)
     correlation = standard.T @ standard / len(standard)

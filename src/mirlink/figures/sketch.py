@@ -14,7 +14,7 @@ from mirlink.figures.positions import Places, on_page
 if TYPE_CHECKING:
     import networkx as nx
 
-_STRENGTH_KEYS = ("frequency", "rate", "weight")
+_STRENGTH_KEYS = ("frequency", "weight")
 
 
 @dataclass(frozen=True)
@@ -61,18 +61,14 @@ class Sketch:
 
     @classmethod
     def of_graph(cls, graph: nx.Graph) -> Sketch:
-        """A link's strength is its "frequency", "rate" or "weight".
-
-        In an undirected graph, a "direction" of "forward" points away from "from_node".
-        """
+        """A link's strength is its "frequency" or "weight", whose sign is the link's."""
         keys = ("source", "target", "rate", "direction", "sign")
         rows: dict[frozenset[Any], tuple[Any, ...]] = {}
-        for source, target, link in graph.edges(data=True):
-            direction = link.get("direction", "none")
-            if graph.is_directed() and "direction" not in link:
-                direction = "both" if graph.has_edge(target, source) else "forward"
-            ends = (target, source) if link.get("from_node") == target else (source, target)
+        for *ends, link in graph.edges(data=True):
+            direction = "none"
+            if graph.is_directed():
+                direction = "both" if graph.has_edge(*ends[::-1]) else "forward"
             strength = next((link[key] for key in _STRENGTH_KEYS if key in link), 1.0)
-            rows.setdefault(frozenset(ends), (*ends, strength, direction, link.get("sign", 0)))
+            rows.setdefault(frozenset(ends), (*ends, strength, direction, np.sign(strength)))
         links = {key: [row[column] for row in rows.values()] for column, key in enumerate(keys)}
         return cls.of_links(list(graph), links)

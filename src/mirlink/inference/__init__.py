@@ -1,1 +1,1 @@
-"""From series to a network: the paper's surrogate test and the direct method."""
+"""From series to a network: the direct method, the paper's surrogate test and the baselines."""

@@ -8,6 +8,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from mirlink.extras import install_advice
+
 if TYPE_CHECKING:
     from mirlink.inference.result import Network
 
@@ -110,8 +112,7 @@ class Method:
         """Why the method cannot run here, or None if it can."""
         if self.extra is None or find_spec(self.extra):
             return None
-        advice = f"pip install '.[{self.extra}]' in a clone of mirlink"
-        return f"{self.name} needs {self.extra}: {advice}"
+        return f"{self.name} needs {self.extra}: {install_advice(self.extra)}"
 
     def load(self) -> Callable[..., Network]:
         function: Callable[..., Network] = getattr(import_module(self.module), self.function)

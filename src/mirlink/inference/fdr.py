@@ -4,16 +4,8 @@ The tests hold these to `scipy.stats.false_discovery_control`. It is not called,
 `scipy.stats` takes 0.6 s: almost half of `mirlink infer` on a small table.
 """
 
-from numbers import Real
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
-
-
-def check_level(name: str, level: Any) -> None:
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise ValueError(f"{name} must be a number between 0 and 1, both excluded; got {level!r}")
 
 
 def dependence_factor(tests: int) -> float:

@@ -33,6 +33,8 @@ from mirlink.information.series import (
 )
 from mirlink.information.threads import resolve_threads
 
+# Rates worked out from time stamps differ a little between recordings of one device.
+RATE_TOLERANCE = 0.01
 SEED = Option("seed", int, "Equal seeds give equal results.", bounds={"ge": 0})
 
 
@@ -222,7 +224,7 @@ def _with_metadata(problem: Problem, recordings: list[Any]) -> Problem:
         return problem
     first = recordings[0]
     rates = [recording.sampling_rate for recording in recordings if recording.sampling_rate]
-    if rates and not np.allclose(rates, rates[0], rtol=0.01, atol=0):
+    if rates and not np.allclose(rates, rates[0], rtol=RATE_TOLERANCE, atol=0):
         raise ValueError(
             f"series: the trials have different sampling rates, from {min(rates):g} to "
             f"{max(rates):g} Hz, so a lag would mean different times; resample them to one"

@@ -6,23 +6,17 @@ from typing import Any
 from numba import njit
 from numba.extending import register_jitable
 
+# NumPy's error model leaves out the check before each division.
+kernel_part = register_jitable(error_model="numpy")
 
-def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Numba's `njit` with these options, releasing the GIL and cached on disk where it can be.
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Numba's `njit`, releasing the GIL and cached on disk where it can be.
 
     The cache notices an edit to the kernel's own file only, so keep what a kernel calls beside it.
     """
-
-    def decorate(function: Callable[..., Any]) -> Any:
-        try:
-            return njit(cache=True, nogil=True, **options)(function)
-        except RuntimeError:
-            # Numba found no folder to write to, as in a read-only install without a home.
-            return njit(nogil=True, **options)(function)
-
-    return decorate
-
-
-# NumPy's error model leaves out the check before each division.
-kernel = compiled(error_model="numpy")
-kernel_part = register_jitable(error_model="numpy")
+    try:
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:
+        # Numba found no folder to write to, as in a read-only install without a home.
+        return njit(nogil=True, error_model="numpy")(function)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+_LONGEST = 50  # characters of a quotation
+
 
 def counted(number: int, noun: str) -> str:
     """A number with its noun: "1 row", "1,200 rows"."""
@@ -16,10 +18,10 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
-def quoted(text: str, most: int = 50) -> str:
+def quoted(text: str) -> str:
     """A short quotation from a file."""
     text = " ".join(text.split())
-    return f"'{printable(text if len(text) <= most else text[: most - 1] + '…')}'"
+    return f"'{printable(text if len(text) <= _LONGEST else text[: _LONGEST - 1] + '…')}'"
 
 
 def printable(text: str) -> str:

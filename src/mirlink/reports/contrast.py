@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,8 +14,9 @@ from mirlink.analysis.links import Links
 from mirlink.inference.methods import METHODS
 from mirlink.recordings.wording import counted, printable
 from mirlink.reports.folder import publishing
-from mirlink.reports.network import write_table
+from mirlink.reports.network import DAMAGE, write_table
 from mirlink.reports.pages import embed_figure, embed_png, render_page
+from mirlink.reports.recording_text import ARROWS
 from mirlink.version import __version__
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def load_contrast(folder: Path) -> Contrast:
             with (folder / _ARRAYS).open("rb") as file, np.load(file) as arrays:
                 fields |= {key: arrays[key] for key in _IN_ARRAYS}
                 return Contrast(links=Links(*(arrays[key] for key in Links._fields)), **fields)
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+    except DAMAGE as error:
         raise ValueError(f"the contrast in {folder} is damaged: {error}") from None
     raise ValueError(f"the contrast in {folder} {problem}")
 
@@ -89,6 +89,7 @@ def _render(result: Contrast, pairs: pd.DataFrame, subjects: Members, picture: b
     differing = pairs[pairs["differs"]]
     return render_page(
         "contrast.html",
+        arrows=ARROWS,
         result=result,
         method=METHODS[result.method].title,
         labels=[printable(label) for label in result.labels],

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from mirlink.evaluation.score_tables import read_cells
 from mirlink.experiments.storage import atomic, load_json, load_topology, open_arrays
 from mirlink.figures import style
+from mirlink.figures.layout import blank_figure
 from mirlink.figures.roc import plot_roc_panel
 from mirlink.figures.scatter import plot_scatter_matrix
 from mirlink.figures.sweep import plot_sweep
@@ -25,6 +26,8 @@ def draw(kind: str, description: Mapping[str, Any], files: Mapping[str, str]) ->
         return plot(read_cells(files["scores"], description), title=title)
     if kind == "scatter":
         with open_arrays(files["excerpt"]) as arrays:
+            if "0" not in arrays:
+                return blank_figure(title, arrays["diverged_0"].item())
             values = arrays["0"]
         return plot_scatter_matrix(values, load_topology(files["network"]).names, title=title)
 

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import csv
 import json
-import zlib
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +16,8 @@ from mirlink.inference.result import Network
 from mirlink.inference.storage import network_from_arrays
 from mirlink.information.pairs import pair_matrix
 from mirlink.reports.names import unguarded
-from mirlink.reports.network import ARRAYS
+from mirlink.reports.network import ARRAYS, DAMAGE
 from mirlink.reports.recording_result import FORMAT_VERSION
-
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, BadZipFile, zlib.error)
 
 
 def load(folder: str | PathLike[str]) -> Any:
@@ -59,7 +55,7 @@ def load(folder: str | PathLike[str]) -> Any:
     if folder.suffix == ".npz" and folder.is_file():
         try:
             return _from_arrays(folder)
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise ValueError(f"{folder} holds no inferred network, or is damaged") from error
     if folder.is_file():
         raise NotADirectoryError(f"{folder} is a file; give the folder of results that holds it")
@@ -89,7 +85,7 @@ def load(folder: str | PathLike[str]) -> Any:
                 f"is in format {version!r}, and this mirlink reads up to {FORMAT_VERSION}; "
                 "upgrade mirlink"
             )
-    except _DAMAGE as error:
+    except DAMAGE as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ValueError(f"the results in {folder} are damaged: {cause}") from error
     raise ValueError(f"{folder} {problem}")

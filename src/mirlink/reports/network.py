@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import csv
+import zlib
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zipfile import BadZipFile
 
 from mirlink.reports.graphml import write_edges
 from mirlink.reports.names import spreadsheet_text
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
     from mirlink.inference.result import Network
 
+# What reading a damaged file of results may raise.
+DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, BadZipFile, zlib.error)
 ARRAYS = "network.npz"
 NETWORK_FILES = (
     "edges.csv",

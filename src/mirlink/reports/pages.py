@@ -19,13 +19,13 @@ def embed_png(image: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(image).decode("ascii")
 
 
-def embed_figure(figure: Figure, dpi: int = 160) -> str:
+def embed_figure(figure: Figure) -> str:
     """A figure as the value of an ``src`` attribute."""
     from mirlink.figures.style import styled
 
     png = io.BytesIO()
     with styled():
-        figure.savefig(png, format="png", dpi=dpi)
+        figure.savefig(png, format="png", dpi=160)
     return embed_png(png.getvalue())
 
 

@@ -78,7 +78,7 @@ def _windows(result: RecordingResult) -> str:
 
 
 def _number(value: float) -> str:
-    return "" if value is None or math.isnan(value) else f"{value:.3g}"
+    return "" if math.isnan(value) else f"{value:.3g}"
 
 
 def _picture(network: Network, columns: EdgeColumns) -> dict[str, Any]:

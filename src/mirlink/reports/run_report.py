@@ -1,15 +1,14 @@
 """The offline page of a workflow run: its claims, if it bears on any, and its figures."""
 
 import struct
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from mirlink.evaluation.verdicts import count_verdicts
 from mirlink.reports.pages import embed_png, render_page
 from mirlink.systems.observation import Observation
 
-_VERDICTS = ("holds", "holds for some draws", "does not hold", "too small", "changed", "not run")
 # Figures are saved with about twice the pixels that they take on the page.
 _SCREEN_SCALE = 0.55
 
@@ -35,7 +34,7 @@ def render_report(
     findings
         Lines of text, by the folder whose tables they sum up.
     """
-    counts = Counter(claim["verdict"] for claim in claims)
+    counts = count_verdicts(claim["verdict"] for claim in claims)
     parts = []
     for section in sections:
         description = section["description"]
@@ -56,7 +55,7 @@ def render_report(
         "run.html",
         title=title,
         sections=parts,
-        verdicts={name: counts[name] for name in _VERDICTS if counts[name] and bears_on_claims},
+        verdicts=counts if bears_on_claims else {},
         record=record,
         simulated=any("system" in section["description"] for section in sections),
     )

@@ -2,11 +2,11 @@
 
 import csv
 import json
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
+from mirlink.evaluation.verdicts import headline
 from mirlink.recordings.wording import counted, listed, printable
 from mirlink.reports.names import unguarded
 
@@ -30,10 +30,9 @@ def summarise(found: Mapping[str, Sequence[str]], claims: Rows) -> str:
     """The `findings` and the verdicts on the paper's claims, as plain text."""
     width = max(map(len, found), default=0)
     lines = [f"{name:{width}}  {line}" for name, own in found.items() for line in own]
-    verdicts = Counter(claim["verdict"] for claim in claims)
-    if verdicts.keys() - {"not run"}:
-        counts = ", ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common())
-        lines.append(f"The paper's claims. {counts}.")
+    verdicts = [claim["verdict"] for claim in claims]
+    if set(verdicts) - {"not run"}:
+        lines.append(f"The paper's claims. {headline(verdicts)}.")
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +14,9 @@ from mirlink.analysis.changes import Changes
 from mirlink.analysis.links import Links, absent_nodes
 from mirlink.analysis.windows_result import Windows, clock, timeline
 from mirlink.recordings.wording import counted, printable
-from mirlink.reports.network import write_table
+from mirlink.reports.network import DAMAGE, write_table
 from mirlink.reports.pages import embed_figure, render_page
+from mirlink.reports.recording_text import ARROWS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,7 +67,7 @@ def load_windows(path: Path) -> Windows:
                 warnings=tuple(fields.pop("warnings")),
                 **fields,
             )
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+    except DAMAGE as error:
         raise ValueError(f"{path} is damaged: {error}") from None
     raise ValueError(
         f"{path} has format {version}, and this mirlink reads up to {FORMAT_VERSION}; "
@@ -83,6 +83,7 @@ def windows_section(windows: Windows) -> Markup:
     return Markup(
         render_page(
             "windows.html",
+            arrows=ARROWS,
             windows=windows,
             timeline=embed_figure(_timeline_figure(windows)),
             changing=len(changes),

@@ -34,8 +34,8 @@ def compiled_on_first_use(loop: Callable[Arguments, Result]) -> Callable[Argumen
     return lambda *args, **kwargs: compiled_loop()(*args, **kwargs)
 
 
-def listed(item: Any) -> BeforeValidator:
-    """Takes one value for a list of one, so that the parameter can be swept."""
+def one_or_many(item: Any) -> BeforeValidator:
+    """Lets a single value stand for a list of one, so that a parameter can be swept."""
     return BeforeValidator(
         lambda value: value if isinstance(value, list | tuple) else [value],
         json_schema_input_type=item | list[item],
@@ -56,9 +56,6 @@ class Model(BaseModel):
     def files(self) -> list[Path]:
         """The user's files that the outcome depends on."""
         return []
-
-    def check(self) -> None:
-        """Raise now if those files are unusable, before any long work."""
 
     def describe(self) -> str:
         parameters = ", ".join(f"{key}={value}" for key, value in self._described())

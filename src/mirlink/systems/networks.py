@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mirlink.systems.base import NetworkModel, listed
+from mirlink.systems.base import NetworkModel, one_or_many
 from mirlink.systems.network_files import read_network
 from mirlink.systems.topology import MAX_LAG, MAX_NODES, Topology
 
@@ -51,10 +51,10 @@ class GeneratedNetwork(NetworkModel):
     """Which pairs are linked is each generator's own; what a link is like, they share."""
 
     directed: bool = Field(default=False, description="Each link runs one way, drawn at random.")
-    lags: Annotated[tuple[Lag, ...], listed(Lag)] = Field(
+    lags: Annotated[tuple[Lag, ...], one_or_many(Lag)] = Field(
         default=(1,), min_length=1, description="Each link draws its lag, in steps, from these."
     )
-    weights: Annotated[tuple[Weight, ...], listed(Weight)] = Field(
+    weights: Annotated[tuple[Weight, ...], one_or_many(Weight)] = Field(
         default=(1.0,), min_length=1, description="Each link draws its weight from these."
     )
     negative: float = Field(
@@ -236,9 +236,6 @@ class FileNetwork(NetworkModel):
 
     def files(self) -> list[Path]:
         return [Path(self.path)]
-
-    def check(self) -> None:
-        self.build(0)
 
     def build(self, seed: int) -> Topology:
         return read_network(

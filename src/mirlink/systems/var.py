@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mirlink.systems.base import SystemModel, compiled_on_first_use, listed
+from mirlink.systems.base import SystemModel, compiled_on_first_use, one_or_many
 from mirlink.systems.networks import RandomLinks
 from mirlink.systems.topology import Arrows, Floats, Indices, Topology
 
@@ -23,7 +23,7 @@ class Var(SystemModel):
     """A vector autoregression, x_i(t) = Σ_k a_k x_i(t − k) + c Σ_j W_ij f(x_j(t − lag_ij)) + ε."""
 
     name: Literal["var"] = "var"
-    own: Annotated[tuple[float, ...], listed(float)] = Field(
+    own: Annotated[tuple[float, ...], one_or_many(float)] = Field(
         (0.5,), min_length=1, description="The coefficients a_k of each node's own past."
     )
     coupling: float = Field(0.25, ge=0, description="The coefficient c of a link of weight 1.")

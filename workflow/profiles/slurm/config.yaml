@@ -2,7 +2,6 @@
 executor: slurm
 jobs: 100
 latency-wait: 60
-rerun-incomplete: true
 # The rules scale their memory and run time with the attempt.
 retries: 2
 

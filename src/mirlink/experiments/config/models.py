@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from mirlink.experiments.config.section import Section, one_or_many, written_as
+from mirlink.experiments.config.section import Section, written_as
 from mirlink.experiments.config.study import (
     ContrastSettings,
     Globs,
@@ -21,6 +21,7 @@ from mirlink.experiments.config.study import (
     WindowSettings,
 )
 from mirlink.experiments.config.values import SCALES, Axis
+from mirlink.systems.base import one_or_many
 
 MIN_SAMPLES = 32
 

@@ -10,11 +10,6 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-def one_or_many(item: Any) -> BeforeValidator:
-    """Lets a single value stand for a list of one."""
-    return BeforeValidator(_listed, json_schema_input_type=item | list[item])
-
-
 def written_as(forms: Any) -> BeforeValidator:
     """Tells the schema of the short forms that a model takes."""
     return BeforeValidator(lambda given: given, json_schema_input_type=forms)
@@ -34,7 +29,3 @@ def dotted_fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
         if inner := model_in(field.annotation):
             fields |= {f"{name}.{key}": value for key, value in inner.model_fields.items()}
     return fields
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from mirlink.experiments.config.section import Section, one_or_many
+from mirlink.experiments.config.section import Section
 from mirlink.inference.options import DEFAULT_FDR
 from mirlink.recordings.options import ReadOptions
+from mirlink.systems.base import one_or_many
 
 # At the start of a path of recordings, this stands for the folder that the key `data` names.
 DATA = "{data}/"

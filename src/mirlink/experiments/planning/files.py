@@ -62,6 +62,8 @@ class Finder:
 
     def subjects(self, patterns: Sequence[str], where: str) -> dict[str, Path]:
         """Each recording that matches, named by its path below the fixed part of the glob."""
+        from mirlink.recordings.subjects import without_companions
+
         found: dict[Path, Path] = {}
         for pattern in patterns:
             if not (matches := self.matches(pattern, where)):
@@ -69,11 +71,7 @@ class Finder:
                 places = " or ".join(map(str, folders))
                 raise ConfigError(where, f"no file matches '{pattern}' in {places}")
             found |= matches
-        # A glob may catch all the files of a recording. Its header lists most, and is small.
-        for path in sorted(found, key=lambda one: (-len(self.files_of(one)), one.stat().st_size)):
-            if path in found:
-                for companion in set(self.files_of(path)) - {path}:
-                    found.pop(companion, None)
+        found = {path: found[path] for path in without_companions(found, self.files_of)}
         for path in (one for recording in found for one in (recording, *self.files_of(recording))):
             _for_snakemake(path, where)
         return _named(found, where)

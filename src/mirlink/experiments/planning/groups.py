@@ -1,17 +1,16 @@
 """Which subjects a contrast compares."""
 
 import csv
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
-from itertools import zip_longest
 from pathlib import Path
 
 from mirlink.experiments.config.messages import ConfigError, suggestion
 from mirlink.experiments.config.study import ContrastSettings, Grouping, folder_name
 from mirlink.experiments.planning.files import Finder
 from mirlink.experiments.stages.tasks import ContrastTask
+from mirlink.recordings.subjects import own_words, words_in
 from mirlink.recordings.wording import listed
 
 Subjects = Mapping[str, Path]
@@ -146,7 +145,7 @@ def _identify(name: str, identifiers: Sequence[str], where: str) -> str | None:
     """The identifier that stands in the name as whole words: sub-1 is not in sub-10_eeg."""
 
     def spaced(text: str) -> str:
-        return f" {' '.join(_words(text))} "
+        return f" {' '.join(words_in(text))} "
 
     own = spaced(name)
     found = [who for who in identifiers if spaced(who) in own]
@@ -174,11 +173,4 @@ def _in_pairs(
 
 
 def _by_identity(group: list[str], subjects: Subjects) -> dict[tuple[str, ...], str]:
-    """Each subject by those words of its path that are not the same throughout the group."""
-    columns = zip_longest(*(_words(str(subjects[name])) for name in group), fillvalue="")
-    varying = [column for column in columns if len(set(column)) > 1]
-    return {tuple(column[k] for column in varying): name for k, name in enumerate(group)}
-
-
-def _words(text: str) -> list[str]:
-    return re.findall(r"\d+|[^\W\d_]+", text)
+    return dict(zip(own_words([subjects[name] for name in group]), group, strict=True))

@@ -83,10 +83,11 @@ class Sweep:
         """The model of one section in the first cell."""
         return next(self._combinations(part, sample=True))[1]
 
-    def axes(self, *, sample: bool = False) -> dict[str, list[Any]]:
+    def axes(self, prefix: str = "", *, sample: bool = False) -> dict[str, list[Any]]:
         return {
             name: values.expand(whole=self._is_whole(name), ends_only=sample)
             for name, values in self.experiment.sweep.items()
+            if name.startswith(prefix)
         }
 
     def samples(self) -> list[int]:
@@ -143,11 +144,7 @@ class Sweep:
 
     def _combinations(self, part: str, *, sample: bool = False) -> Iterator[tuple[Parameters, Any]]:
         """The swept values and the checked model, for each combination within one section."""
-        axes = {
-            name: values.expand(whole=self._is_whole(name), ends_only=sample)
-            for name, values in self.experiment.sweep.items()
-            if name.startswith(f"{part}.")
-        }
+        axes = self.axes(f"{part}.", sample=sample)
         base = self._base(part)
         if base is None:
             yield {}, None
@@ -221,7 +218,11 @@ class Sweep:
     def _is_whole(self, name: str) -> bool:
         part, _, key = name.partition(".")
         field = self._fields(part).get(key) if part in SECTIONS else None
-        return field is not None and int in (field.annotation, *get_args(field.annotation))
+        return field is not None and _holds_int(field.annotation)
+
+
+def _holds_int(annotation: Any) -> bool:
+    return annotation is int or any(map(_holds_int, get_args(annotation)))
 
 
 def _is_users_parameter(name: str, known: list[str]) -> bool:

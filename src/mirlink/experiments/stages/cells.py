@@ -146,8 +146,12 @@ def _among(
     nodes, used = moving[~given], moving | given
     shape, block = (len(nodes), len(nodes)), np.ix_(nodes, nodes)
     found = CellResult()
-    if nodes.sum() >= 2:
-        names = list(compress(observed.names, used))
+    names = list(compress(observed.names, used))
+    if (pairs := settings.options.get("candidates")) is not None:
+        resting = set(observed.names) - set(names)
+        pairs = [pair for pair in pairs if resting.isdisjoint(pair)]
+        settings = replace(settings, options=settings.options | {"candidates": pairs})
+    if nodes.sum() >= 2 and pairs != []:
         part = _recording(observed.values[:, used], names, observed.trial_starts)
         found = infer_links(part, settings, levels, seed, None)
     links = {level: np.zeros(shape, bool) for level in levels}

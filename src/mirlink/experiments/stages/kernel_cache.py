@@ -21,7 +21,7 @@ _KERNELS = {"systems": ("systems",), "inference": ("information", "inference")}
 
 def cache_folder(stage: Kernels) -> Path:
     """Where this host keeps the compiled kernels of "systems" or of "inference"."""
-    sources = hashlib.sha256()
+    sources = hashlib.sha256((_PACKAGE / "information" / "compiling.py").read_bytes())
     for package in _KERNELS[stage]:
         for path in sorted((_PACKAGE / package).rglob("*.py")):
             source = path.read_bytes()

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from mirlink.evaluation.scores import PAIR_SCORES
 from mirlink.experiments.stages.tasks import Parameters
 from mirlink.experiments.storage import save_csv
 
 _CELL = ("samples", "replicate", "method", "p_sl")
-_PAIR_SCORES = ("tp", "fp", "fn", "tn", "tpr", "fpr", "dist", "f1")
-_COLUMNS = (*_CELL, *_PAIR_SCORES, "fdr", "surrogates", "status")
+_COLUMNS = (*_CELL, *PAIR_SCORES, "fdr", "surrogates", "status")
 # Later columns go last, so that the earlier ones keep their places.
 _ADDED = ("f1_directed", "fdp", "auroc", "reason")
 
@@ -25,7 +25,7 @@ def save_scores(rows: list[Parameters], swept: Sequence[str], scores: Path, time
 
     ordered = sorted(rows, key=place)
     second_truth = any("tp_dependent" in row for row in rows)
-    dependent = [f"{name}_dependent" for name in _PAIR_SCORES if second_truth]
+    dependent = [f"{name}_dependent" for name in PAIR_SCORES if second_truth]
     for path, header in (
         (scores, [*swept, *_COLUMNS, *dependent, *_ADDED]),
         (times, [*swept, *_CELL, "fdr", "seconds"]),

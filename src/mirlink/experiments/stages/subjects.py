@@ -114,6 +114,6 @@ def score_subjects(
             try:
                 known = read_network(truth, network.names, ignore=result.left_out, directed=True)
                 row |= score_network(known.adjacency, network.directed, network.evidence)
-            except ValueError as error:
+            except (ValueError, OSError) as error:
                 row |= {"status": "unreadable", "reason": str(error)}
         yield row

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.inference.declaration import Progress
-from mirlink.inference.fdr import benjamini_yekutieli, check_level, dependence_factor
+from mirlink.inference.fdr import benjamini_yekutieli, dependence_factor
 from mirlink.inference.paper.declaration import DEFAULT_P_SL
 from mirlink.inference.paper.exceedances import count_exceedances
 from mirlink.inference.paper.metrics import choose_surrogates, lag_one_correlations
@@ -128,7 +128,6 @@ def sweep_links(
     therefore settles a pair, and the largest set of surrogates serves all levels. `shared` must
     come from the same seed and itinerary, and goes with random surrogates.
     """
-    _check_kind(surrogates)
     needed = {level: _surrogates_for_p_sl(level) for level in p_sl}
     table, threads = as_named_series(values), resolve_threads(threads)
 
@@ -158,7 +157,6 @@ def sweep_links(
 
 
 def _surrogates_for_p_sl(p_sl: float) -> int:
-    check_level("p_sl", p_sl)
     if p_sl * MOST_SURROGATES < 1 - 1e-9:
         raise ValueError(f"p_sl {p_sl:g} needs more than {MOST_SURROGATES:,} surrogates")
     return ceil(1 / p_sl - 1e-6)
@@ -174,12 +172,6 @@ def _surrogates_for_fdr(fdr: float, pairs: int) -> tuple[int, int]:
             f"{MOST_SURROGATES:,}; use fewer series, a higher fdr or the direct method"
         )
     return total, ceil(loosest_threshold * (total + 1))
-
-
-def _check_kind(surrogates: str) -> None:
-    kinds = ["auto", *SURROGATES, "twin"]
-    if surrogates not in kinds:
-        raise ValueError(f"surrogates must be one of {', '.join(kinds)}; got {surrogates!r}")
 
 
 def _settle_kind(surrogates: str, values: Values) -> str:

@@ -121,7 +121,7 @@ def _names(nodes: int, context: Context) -> list[str]:
 
 def _fitting_axes(shape: list[int], context: Context) -> tuple[list[int], list[int]]:
     """The axes as long as a list of names, and those as long as a time vector."""
-    # A list that begins with a digit is more likely to hold dates than names.
+    # A list that begins with a number is more likely to hold dates than names.
     named = {len(labels) for labels in context.labels.values() if not labels[0][:4].isdecimal()}
     timed = {max(time.shape) for time in context.times.values()}
     axes = range(len(shape))

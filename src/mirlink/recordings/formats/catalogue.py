@@ -5,6 +5,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
+from mirlink.extras import install_advice
 from mirlink.recordings import limits
 from mirlink.recordings.formats import edf, excel, hdf5, lab, matlab, netcdf, numpy_files, parquet
 from mirlink.recordings.formats.decoding import is_text
@@ -40,7 +41,7 @@ _FOREIGN = {
     rb"\x1f\x8b": "compressed twice over",
     rb"version https://git-lfs": "a Git LFS pointer to the data, which `git lfs pull` fetches",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)": "an HTML or XML document",
-    rb'(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*"|\[\s*[\[\d-])': "JSON",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*"|\[\s*(\[|-?\d[\d.]*([eE][+-]?\d+)?\s*[,\]]))': "JSON",
     rb".{0,3}Brain ?Vision[^\n]*Marker": "a BrainVision marker file, whose header is the .vhdr",
     rb"PK.*\n(\[content_types\]\.xml|mimetype)\n": "an office document other than xlsx",
     ZIP: "an archive within an archive",
@@ -99,8 +100,7 @@ def read_table(file: Path, reading: Reading) -> Table:
     except (ImportError, UnreadableError) as error:
         cause = str(error)
         if isinstance(error, ImportError) and first.extra:
-            advice = f"pip install '.[{first.extra}]' in a clone of mirlink"
-            cause = f"reading {first.name} needs an extra: {advice}"
+            cause = f"reading {first.name} needs an extra: {install_advice(first.extra)}"
         if first.extra and others and not others[0].extra:
             reading.warn(f"Read as plain {others[0].name}, without types or gaps, because {cause}.")
             with suppress(UnreadableError):

@@ -19,6 +19,8 @@ from mirlink.recordings.wording import listed
 _WHAT = "EDF or BDF file"
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 
+Mark = tuple[float, float, str]  # onset, duration and text
+
 
 def read_table(file: Path, reading: Reading) -> Table:
     import edfio
@@ -38,13 +40,15 @@ def read_table(file: Path, reading: Reading) -> Table:
     limits.check_table(records * per_record, len(signals))
     columns = [_column(signal, records * per_record, reading) for signal in signals]
     table = Table(columns, sampling_rate=per_record / duration)
+    marks = []
+    with suppress(ValueError, IndexError):  # broken annotations spoil no samples
+        marks = [(at, span or 0, text) for at, span, text in edf.annotations]
     if content[195:197] == b"+D":
-        steps = np.diff(_record_onsets(content, labels, sizes, records))
-        resumed = np.flatnonzero(np.abs(steps - duration) > duration / per_record / 2) + 1
-        table.annotate(((record * duration, 0, "boundary") for record in resumed), reading)
-    else:
-        with suppress(ValueError, IndexError):  # broken annotations spoil no samples
-            table.annotate(((at, span or 0, text) for at, span, text in edf.annotations), reading)
+        onsets = _record_onsets(content, labels, sizes, records)
+        resumed = np.flatnonzero(np.abs(np.diff(onsets) - duration) > duration / per_record / 2) + 1
+        marks = _without_pauses(marks, onsets, duration)
+        marks += [(record * duration, 0, "boundary") for record in resumed]
+    table.annotate(marks, reading)
     return table
 
 
@@ -114,6 +118,17 @@ def _record_onsets(content: bytes, labels: list[str], sizes: list[int], records:
     places = 256 * (len(labels) + 1) + sum(sizes[:channel]) + np.arange(records) * sum(sizes)
     onsets = (re.match(rb"[+-]\d+\.?\d*", content[place : place + 40]) for place in places)
     return [float(onset[0]) if onset else np.nan for onset in onsets]
+
+
+def _without_pauses(marks: list[Mark], onsets: Any, duration: float) -> list[Mark]:
+    """From the clock's time, since the first record, to that of the records laid end to end."""
+    known = np.flatnonzero(~np.isnan(onsets))
+    if not len(known):
+        return []
+    clock = np.add.outer(np.take(onsets, known) - onsets[known[0]], [0, duration]).ravel()
+    recorded = np.add.outer(known, [0, 1]).ravel() * duration
+    ends = (np.interp([at, at + span], clock, recorded) for at, span, _ in marks)
+    return [(first, last - first, mark[2]) for (first, last), mark in zip(ends, marks, strict=True)]
 
 
 _SIGNATURE = rb"\xffBIOSEMI|0 {7}[^\n]{160}[\d ]{2}\D[\d ]{2}\D"

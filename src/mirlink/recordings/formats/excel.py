@@ -94,7 +94,7 @@ def _choose_sheet(workbook: Any, wanted: str, reading: Reading) -> str:
     shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible and counts[s.name]]
     chosen = max(shown or names, key=counts.__getitem__)
     rivals = any(name != chosen and counts[name] > min(counts[chosen] / 10, 100) for name in names)
-    told = f"Read sheet {quoted(chosen)}, which holds the most numbers of the {len(names)} sheets"
+    told = f"Read sheet {quoted(chosen)}, the {'visible ' * bool(shown)}one with the most numbers"
     reading.note(f"{told}; --sheet picks another.", guessed=rivals)
     for name in (name for name in names if name != chosen):
         reading.leave_out("another sheet" if counts[name] else "a sheet without numbers", name)

@@ -61,7 +61,8 @@ def table_from_xarray(source: Any, reading: Reading) -> Table:
         labels = (" ".join([*at, *own]) for at in product(*(_labels(dataset, d) for d in across)))
         unit, places = str(variable.attrs.get("units", "")), _places(dataset, across, len(values))
         for label, series, place in zip(labels, values, places, strict=True):
-            columns.append(Column(label, values=series, unit=unit, position=place))
+            known = place if np.isfinite(place).all() else ()
+            columns.append(Column(label, values=series, unit=unit, position=known))
     if 1 < len(variables) < len(columns):
         reading.warn(f"Every cell of {len(variables)} variables is a node; --variable picks one.")
     if clock is not None:

@@ -100,6 +100,8 @@ def _blank_missing_codes(columns: list[Column], reading: Reading) -> None:
     for code in reading.missing:
         with suppress(ValueError):  # words were dealt with when the cells were parsed
             number, count = float(code.replace(",", ".").replace("−", "-")), 0
+            if not math.isfinite(number):
+                continue  # such values become gaps in any case
             # Single precision holds -999.9 or 1e20 only nearly.
             tolerance = 0 if number.is_integer() and abs(number) < 2**24 else 5e-7 * abs(number)
             for column in columns:

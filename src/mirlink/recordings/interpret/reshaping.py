@@ -115,7 +115,7 @@ def trials(roles: Roles, marked: Indices, reading: Reading) -> tuple[Indices | N
     """Where trials start, after the rows of interleaved trials (if any) are brought together."""
     samples, keys = len(next(iter(roles))), having(roles, Role.TRIAL)
     if reading.trial_column == "none":
-        return None, marked[:1]
+        marked, keys = marked[:1], []
     if length := reading.trial_length:
         if samples % length:
             told = f"{samples:,} samples do not divide into trials of {length:,}"

@@ -2,6 +2,6 @@
 
 from mirlink.systems.observation.catalogue import EFFECTS
 from mirlink.systems.observation.effect import SPREAD_SAMPLES, Signal
-from mirlink.systems.observation.instrument import Observation, observe, record
+from mirlink.systems.observation.instrument import Observation, record
 
-__all__ = ["EFFECTS", "SPREAD_SAMPLES", "Observation", "Signal", "observe", "record"]
+__all__ = ["EFFECTS", "SPREAD_SAMPLES", "Observation", "Signal", "record"]

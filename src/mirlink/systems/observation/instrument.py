@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, create_model, model_validator
 from mirlink.systems.base import SystemModel
 from mirlink.systems.observation.catalogue import EFFECTS
 from mirlink.systems.observation.effect import SPREAD_SAMPLES, Effect, OneValueEffect, Signal
-from mirlink.systems.topology import Floats, Topology
+from mirlink.systems.topology import Topology
 
 
 def _switch(given: Any) -> Any:
@@ -103,8 +103,3 @@ def record(
     seen = observation.apply(run, noise_seed)
     starts = seen.trial_starts
     return Signal(seen.values[:samples], starts[starts < samples], seen.spread)
-
-
-def observe(values: Floats, *, seed: int, **effects: Any) -> Floats:
-    """Series as they are seen through these effects, such as `noise=0.1`."""
-    return Observation(**effects).apply(Signal.of(values), seed).values
