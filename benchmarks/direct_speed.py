@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 import mirlink
 from benchmarks.direct_peers import MOST_BYTES, PEERS
-from benchmarks.timing import best_time, print_table, times_in_turn
+from benchmarks.timing import best_time, print_table, speed_up, times_in_turn
 from mirlink.inference.api import infer_network
 from mirlink.information.threads import thread_map
 
@@ -23,6 +23,7 @@ Series = NDArray[np.float64]
 
 LAGS, RESAMPLES = 10, 100
 PEER_SECONDS = 20.0
+THREAD_ROUNDS = 15  # on a shared host, both cores are seldom undisturbed at once
 RECORDINGS = {
     "spikes": "spikes_2/series.csv.gz",
     "EEG": "S001R01.edf",
@@ -96,11 +97,11 @@ def threads_and_resamples(name: str, values: Series) -> list[object]:
     copies = [lags_of(values)] * 6
     bare = [partial(thread_map, lambda x: x.T @ x, copies, threads) for threads in (1, 2)]
     with threadpool_limits(1):
-        one, two, bare_one, bare_two = map(min, times_in_turn([*works, *bare], rounds=3))
+        one, two, bare_one, bare_two = times_in_turn([*works, *bare], rounds=THREAD_ROUNDS)
     first, second = (work().edges(all_pairs=True) for work in works)
     resampled = best_time(partial(mirlink.infer, values, resamples=RESAMPLES, threads=1), repeats=1)
-    speed_ups = f"{one / two:.2f}", f"{bare_one / bare_two:.2f}"
-    return [name, *speed_ups, first.equals(second), f"{resampled / one:.1f}"]
+    speed_ups = speed_up(one, two), speed_up(bare_one, bare_two)
+    return [name, *speed_ups, first.equals(second), f"{resampled / min(one):.1f}"]
 
 
 def main(data: Path | None = None) -> None:

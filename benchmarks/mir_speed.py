@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +14,7 @@ import numpy as np
 import mirlink
 from benchmarks.bare_loop import count_and_mark
 from benchmarks.mi_peers import PEERS
-from benchmarks.timing import best_time, print_table, times_in_turn
+from benchmarks.timing import best_time, print_table, speed_up, times_in_turn
 from mirlink.information.grids import survey
 from mirlink.information.series import Values, extremes
 from mirlink.information.threads import thread_map
@@ -90,10 +90,6 @@ def report_threads(data: dict[str, Values]) -> None:
         ["16 × 100,000", "mirlink", "bare loop", "identical"],
         (row(*case) for case in cases),
     )
-
-
-def speed_up(one: Sequence[float], two: Sequence[float]) -> str:
-    return f"{min(one) / min(two):.2f} ({np.median(np.divide(one, two)):.2f})"
 
 
 def papers_pvalues(values: Values, threads: int) -> Values:

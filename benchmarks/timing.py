@@ -6,7 +6,9 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
+from operator import truediv
 from pathlib import Path
+from statistics import median
 
 
 def best_time(work: Callable[[], object], *, repeats: int = 7, budget: float = 3.0) -> float:
@@ -23,6 +25,11 @@ def times_in_turn(works: Sequence[Callable[[], object]], *, rounds: int) -> list
     """Each work's times. They take turns, so that a busy spell of the machine hits all."""
     turns = [[best_time(work, repeats=1) for work in works] for _ in range(rounds)]
     return list(zip(*turns, strict=True))
+
+
+def speed_up(one: Sequence[float], two: Sequence[float]) -> str:
+    """The ratio of the best times, and in brackets the median of the rounds' ratios."""
+    return f"{min(one) / min(two):.2f} ({median(map(truediv, one, two)):.2f})"
 
 
 def peak_megabytes() -> float:
