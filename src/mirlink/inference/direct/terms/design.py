@@ -1,7 +1,6 @@
 """The values of all terms, and their correlations with all targets at once."""
 
 from collections.abc import Sequence
-from itertools import chain, groupby
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,6 +30,7 @@ from mirlink.information.threads import split_for_threads, thread_map
 _WAVE_NUMBER = 1.5  # radians per standard deviation; neighbouring waves still overlap
 _BLOCK_ROWS = 4096  # so that a block stays in the cache while every lag uses it
 _SMALL_PRODUCT = 2**19  # multiplications, below which BLAS saves itself a copy of the matrices
+_PRODUCT_VALUES = 2**15  # of several lags at once, since NumPy holds the GIL for a small product
 
 
 class Design:
@@ -120,22 +120,18 @@ class Design:
             for (feature, lag), place in wanted.items()
             if feature == Feature.LEVEL and lag > TUNING.brief
         }
-        stored = sorted(
-            key for key, at in wanted.items() if key[0] < Feature.PHASE_SINE and at not in far
-        )
-        step = _SMALL_PRODUCT // (len(vectors) * self.series)
+        stored = [at for key, at in wanted.items() if key[0] < Feature.PHASE_SINE and at not in far]
+        keys, pairs = list(wanted), len(vectors) * self.series
+        step = _SMALL_PRODUCT // pairs
         step = min(step, _BLOCK_ROWS) if step >= _BLOCK_ROWS // 8 else _BLOCK_ROWS
 
-        def scan_some(keys: list[tuple[int, int]]) -> None:
-            # Several lags go into one product, since NumPy holds the GIL for a small one.
-            runs = [self._lag_run(run) for run in _consecutive(keys)]
-            sums = [np.zeros((len(run), *scores.shape[1:]), np.float32) for run in runs]
+        def scan_some(places: list[int]) -> None:
+            runs = _lag_runs(places, keys, longest=-(-_PRODUCT_VALUES // pairs))
+            sums = [(scores[run], self._at_lags(keys[run])) for run in runs]
             for start in range(0, self.rows, step):
                 block = np.ascontiguousarray(vectors[:, start : start + step])
-                for total, run in zip(sums, runs, strict=True):
-                    total += block @ run[:, start : start + step]
-            for key, total in zip(keys, chain(*sums), strict=True):
-                scores[wanted[key]] = total
+                for total, values in sums:
+                    total += block @ values[:, start : start + step]
 
         parts = [stored[part] for part in split_for_threads(len(stored), threads)]
         thread_map(scan_some, parts, threads)
@@ -146,7 +142,7 @@ class Design:
                 scores[place] = self._scan_phases(vectors, feature)
         return scores
 
-    def _lag_run(self, keys: list[tuple[int, int]]) -> Singles:
+    def _at_lags(self, keys: list[tuple[int, int]]) -> Singles:
         """A view of one feature at consecutive lags: lags × rows × series."""
         (feature, first), (_, last) = keys[0], keys[-1]
         values = self._features[feature, :, self._lead - last : self._lead - first + self.rows]
@@ -175,6 +171,12 @@ class Design:
         np.multiply(single, scales[:, None], out=self._features[feature, block, self._lead :])
 
 
-def _consecutive(keys: list[tuple[int, int]]) -> list[list[tuple[int, int]]]:
-    runs = groupby(enumerate(keys), lambda entry: (entry[1][0], entry[1][1] - entry[0]))
-    return [[key for _, key in run] for _, run in runs]
+def _lag_runs(places: list[int], keys: list[tuple[int, int]], longest: int) -> list[slice]:
+    """The places in runs, each of one feature at consecutive lags."""
+    runs: list[slice] = []
+    for place in places:
+        feature, lag = keys[place]
+        follows = runs and runs[-1].stop == place and keys[place - 1] == (feature, lag - 1)
+        start = runs.pop().start if follows and place - runs[-1].start < longest else place
+        runs.append(slice(start, place + 1))
+    return runs
