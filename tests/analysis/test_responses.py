@@ -27,3 +27,16 @@ def test_phases_give_the_coupling_function():
 def test_too_few_rows_give_no_curve():
     series = np.random.default_rng(0).random((8, 2))
     assert response([series], 0, 1, lag=1, max_lag=2, others=[]) is None
+
+
+@pytest.mark.parametrize(
+    "own", [lambda x: 4 * x * (1 - x), lambda x: 3 * x % 1], ids=["bent", "wrapped"]
+)
+def test_a_weak_pull_shows_beside_the_targets_own_chaos(own):
+    source = np.random.default_rng(0).random(3000)
+    target = np.full(3000, 0.3)
+    for t in range(1, 3000):
+        target[t] = 0.97 * own(target[t - 1]) + 0.03 * source[t - 1]
+    found = response([np.column_stack([source, target])], 0, 1, lag=1, max_lag=4, others=[])
+    assert found.means == pytest.approx(0.03 * (found.levels - 0.5), abs=0.002)
+    assert found.rates[1] > 1

@@ -13,6 +13,8 @@ Floats = NDArray[np.float64]
 _MOST_ROWS = 10_000
 _MOST_BINS, _ROWS_PER_BIN = 9, 25
 _MOST_OWN_LAGS, _ROWS_PER_OWN_LAG = 10, 30
+_MOST_KNOTS, _ROWS_PER_KNOT = 40, 100
+_BREAK = 10  # times the usual variance of the errors
 
 
 class Response(NamedTuple):
@@ -59,9 +61,12 @@ def response(
     own, sources = past[:, 0], past[:, 1:]
     if angles:
         own, sources = _wrapped(own[:, :-1] - own[:, 1:]), _wrapped(sources - own[:, None, [1]])
+    line = _broken_line(own[:, 1])
+    calm = _away_from_breaks(line, _scaled(own[:, 0]))
+    own, sources, line = own[calm], sources[calm], line[calm]
     further = [sources[:, k, other_lag] for k, (_, other_lag) in enumerate(others, start=1)]
     known = np.column_stack([own[:, 1 : own_lags + 1], *(np.sin(further) if angles else further)])
-    basis = _orthonormal(np.column_stack([np.ones(len(known)), _scaled(known)]))
+    basis = _orthonormal(np.column_stack([line, _scaled(known)]))
     left = _scaled(own[:, 0])
     left -= basis @ (basis.T @ left)
 
@@ -98,6 +103,26 @@ def _wrapped(angles: Floats) -> Floats:
 def _scaled(values: Floats) -> Floats:
     scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
     return scaled - scaled.mean(axis=0)
+
+
+def _broken_line(values: Floats) -> Floats:
+    """Rows × knots. A chaotic series' own curve would otherwise drown what its sources do."""
+    count = min(len(values) // _ROWS_PER_KNOT + 1, _MOST_KNOTS)
+    knots = np.unique(np.quantile(values, np.linspace(0, 1, count)))
+    return np.column_stack([np.interp(values, knots, peak) for peak in np.eye(len(knots))])
+
+
+def _away_from_breaks(line: Floats, now: Floats) -> NDArray[np.bool_]:
+    """Leaves out the last values at which no curve forecasts a series, as where a map wraps."""
+    calm, pieces = np.ones(len(now), dtype=bool), (line > 0).argmax(axis=1)
+    # Each break also bends the line beside it, until its rows are left out.
+    for _ in range(3):
+        heights = np.linalg.lstsq(line[calm].T @ line[calm], now[calm] @ line[calm])[0]
+        variances = (
+            np.bincount(pieces, (now - line @ heights) ** 2)[pieces] / np.bincount(pieces)[pieces]
+        )
+        calm = variances <= _BREAK * np.median(variances)
+    return calm
 
 
 def _orthonormal(columns: Floats) -> Floats:

@@ -77,7 +77,7 @@ def _draw_counts(ax: Axes, borders: NDArray[Any], counts: NDArray[np.int_]) -> N
     share = min(_COUNT_HEIGHT * ax.figure.dpi / ax.bbox.height, 0.3)
     above = ax.inset_axes((0, 1 + share / 5, 1, share), sharex=ax)
     above.stairs(counts, borders, fill=True, color=BLUE, alpha=0.6, linewidth=0)
-    above.set(ylabel="Links", ylim=(0, max(counts.max(), 1) * 1.05))
+    above.set(ylabel="Links", ylim=(0, max(counts.max(), 1) * 1.2))
     above.yaxis.set_major_locator(MaxNLocator(3, integer=True))
     above.tick_params(labelbottom=False)
     above.xaxis.offsetText.set_visible(False)
