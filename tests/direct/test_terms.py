@@ -35,7 +35,7 @@ def standard(series):
 def test_the_tapered_sum_is_a_convolution(samples, width, seed):
     series = noise(1, samples, seed)[0]
     expected = np.convolve(series, 1 - np.arange(width) / width)[:samples]
-    np.testing.assert_allclose(tapered_sums(series, [3, width])[1], expected, atol=1e-9)
+    np.testing.assert_allclose(list(tapered_sums(series, [3, width]))[1], expected, atol=1e-9)
 
 
 @given(lengths=st.lists(st.integers(1, 9), min_size=1, max_size=5), margin=st.integers(1, 4))

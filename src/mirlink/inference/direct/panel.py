@@ -3,7 +3,7 @@
 The functions here take one series or several, with time as the last axis and NaN in the gaps.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,12 +120,17 @@ def running_sums(values: NDArray[Any], dtype: DTypeLike = float) -> NDArray[Any]
     """Series by series, since `np.cumsum` holds the GIL if it is given an axis of a matrix."""
     sums = np.empty(values.shape, dtype)
     for node in np.ndindex(values.shape[:-1]):
-        np.cumsum(values[node], out=sums[node])
+        np.cumsum(values[node], dtype=dtype, out=sums[node])
     return sums
 
 
-def tapered_sums(series: Floats, widths: Iterable[int]) -> list[Floats]:
+def tapered_sums(series: Floats | Singles, widths: Iterable[int]) -> Iterator[Floats]:
     """For each width, the sum of so many latest values, with weights that fall from 1 to 0."""
     total = running_sums(series)
-    double = delayed(running_sums(total), 1)
-    return [total - (double - delayed(double, width)) / width for width in widths]
+    double = running_sums(total)
+    for width in widths:
+        sums = delayed(double, 1)
+        sums[..., width + 1 :] -= double[..., : -width - 1]
+        sums /= -width
+        sums += total
+        yield sums

@@ -66,7 +66,9 @@ class Description:
         return Description(*matrices)
 
 
-def describe(fitted: Fitted, evidence: PairEvidence, decision: Decision) -> Description:
+def describe(
+    fitted: Fitted, evidence: PairEvidence, decision: Decision, strengths: Floats
+) -> Description:
     forms, posterior, nodes = fitted.forms, decision.posterior, evidence.nodes
     first, second = np.triu_indices(nodes, 1)
 
@@ -86,7 +88,7 @@ def describe(fitted: Fitted, evidence: PairEvidence, decision: Decision) -> Desc
     # A delay or a shape that the strengths' fixed terms cannot see still has its rate.
     unseen = (forms.lag[leading] > STRENGTH_LAGS) | ~np.isin(forms.feature[leading], MONOTONE)
     unseen |= forms.feature[leading] == Feature.PHASE_SINE
-    strengths = by_way(fitted.strengths, fitted.strengths)[:2]
+    strengths = by_way(strengths, strengths)[:2]
     strengths = np.where(decision.lagged & unseen, rates[:2], strengths) * evidence.possible[:2]
 
     driven = fitted.drivers.driven

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -35,8 +36,8 @@ class Fitted:
         A signed χ² for each form and pair. Only the `tested` ones allow for bursts and memory.
     shares : ndarray
         How much of the target's error a tested source explains.
-    strengths : ndarray
-        The rate less what chance gives.
+    strengths : callable
+        Works out, on so many threads, the rate less what chance gives.
     marginal : ndarray
         The best term's χ² with no other source taken into account, discounted if its form is rare.
     shifted : bool
@@ -51,7 +52,7 @@ class Fitted:
     statistics: Singles
     tested: Mask
     shares: Floats
-    strengths: Floats
+    strengths: Callable[[int], Floats]
     marginal: Floats
     drivers: Drivers
     shifted: bool
@@ -124,7 +125,7 @@ def fit_targets(
         statistics=statistics,
         tested=~np.isnan(excess),
         shares=shares,
-        strengths=noise.strengths(residuals, weights, excess / left, threads),
+        strengths=partial(noise.strengths, residuals, weights, excess / left),
         marginal=first.marginal,
         drivers=first.drivers,
         shifted=shift is not None,
@@ -169,7 +170,7 @@ def _scan_residuals(
 ) -> tuple[Singles, Singles, Singles]:
     """Each term's score against its own fit; at lag 0 against the past's too; and the squares'."""
     design, forms = data.design, data.design.forms
-    scores = design.scan(residuals[0] * data.weights, range(len(forms.lag)), threads)
+    scores = design.scan(residuals[0] * data.weights, range(len(forms.lag)), threads, shared=True)
     now = np.flatnonzero(forms.instant).tolist()
     alone, scores[now] = scores[now], design.scan(residuals[1] * data.weights, now, threads)
     squares = residuals[0] ** 2 - (data.weights > 0) / data.rows[:, None].astype(np.float32)

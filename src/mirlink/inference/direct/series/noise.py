@@ -31,9 +31,10 @@ def row_weights(recorded: Floats, innovations: Floats) -> Floats:
     present = ~np.isnan(innovations)
     counts = np.maximum(count_rows(present), 1)[:, None]
     sizes = np.abs(filled(innovations))
-    excess = sizes / (sizes.sum(axis=1, keepdims=True) / counts + 1e-300) - present
+    excess = sizes / (sizes.sum(axis=1, keepdims=True) / counts + 1e-300)
+    excess -= present
     width = TUNING.brief
-    recent = delayed(tapered_sums(excess, [width])[0], 1) / ((width + 1) / 2)
+    recent = delayed(next(tapered_sums(excess, [width])), 1) / ((width + 1) / 2)
     slopes = np.vecdot(excess, recent) / (np.vecdot(recent, recent) + 1e-12)
     scales = 1 + (np.clip(slopes, 0, 1 - 1 / width) * sizes.any(axis=1))[:, None] * recent
     # In spike trains, sparse counts and held readings, the rare changes are the signal.

@@ -63,8 +63,7 @@ class Design:
         steps = levels
         for feature in DIFFERENCES * bool(self.forms.of(Feature.DIFFERENCE)):
             self._store(feature, block, steps := steps - np.roll(steps, 1, axis=1))
-        innovations = self.feature(Feature.INNOVATION, 0)[block].astype(np.float64)
-        sums = tapered_sums(innovations, SUM_WIDTHS.values())
+        sums = tapered_sums(self.feature(Feature.INNOVATION, 0)[block], SUM_WIDTHS.values())
         for feature, values in zip(SUM_WIDTHS, sums, strict=True):
             self._store(feature, block, values)
         single = levels.astype(np.float32)
@@ -107,13 +106,17 @@ class Design:
         recorded = (~self._gaps[:nodes, self._lead :] & self._inside).astype(np.float32)
         return np.argwhere(np.triu(recorded @ recorded.T < fewest, 1)).tolist()
 
-    def scan(self, vectors: Singles, forms: Sequence[int], threads: int) -> Singles:
+    def scan(
+        self, vectors: Singles, forms: Sequence[int], threads: int, *, shared: bool = False
+    ) -> Singles:
         """Each node's vector, at unit length, times each term: forms × nodes × series.
 
-        Far back in time, the innovation's score stands for the level's too.
+        Far back in time, the innovation's score stands for the level's too. Worker processes can
+        write to `shared` scores.
         """
-        vectors = vectors / np.maximum(np.sqrt(np.vecdot(vectors, vectors)), 1e-20)[:, None]
-        scores = shared_zeros((len(forms), len(vectors), self.series), np.float32, threads)
+        lengths = np.maximum(np.sqrt(np.vecdot(vectors, vectors)), 1e-20)[:, None]
+        shape = (len(forms), len(vectors), self.series)
+        scores = shared_zeros(shape, np.float32, threads if shared else 1)
         wanted = {self._form_list[form]: place for place, form in enumerate(forms)}
         far = {
             place: wanted[Feature.INNOVATION, lag]
@@ -124,12 +127,12 @@ class Design:
         keys, pairs = list(wanted), len(vectors) * self.series
         step = _SMALL_PRODUCT // pairs
         step = min(step, _BLOCK_ROWS) if step >= _BLOCK_ROWS // 8 else _BLOCK_ROWS
+        blocks = {at: vectors[:, at : at + step] / lengths for at in range(0, self.rows, step)}
 
         def scan_some(places: list[int]) -> None:
             runs = _lag_runs(places, keys, longest=-(-_PRODUCT_VALUES // pairs))
             sums = [(scores[run], self._at_lags(keys[run])) for run in runs]
-            for start in range(0, self.rows, step):
-                block = np.ascontiguousarray(vectors[:, start : start + step])
+            for start, block in blocks.items():
                 for total, values in sums:
                     total += block @ values[:, start : start + step]
 
@@ -139,7 +142,7 @@ class Design:
             scores[place] = scores[stand_in]
         for (feature, _), place in wanted.items():
             if feature in (Feature.PHASE_SINE, Feature.PHASE_COSINE):
-                scores[place] = self._scan_phases(vectors, feature)
+                scores[place] = self._scan_phases(vectors / lengths, feature)
         return scores
 
     def _at_lags(self, keys: list[tuple[int, int]]) -> Singles:
