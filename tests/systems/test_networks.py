@@ -123,7 +123,7 @@ def test_a_directed_matrix_is_simulated_only_on_request(tmp_path):
     path = tmp_path / "ring.csv"
     path.write_text("0,1,0\n0,0,1\n1,0,0\n")
     with pytest.raises(ValueError, match="symmetrise"):
-        NETWORKS["file"](path=str(path)).build(0)
+        NETWORKS["file"](path=str(path)).check()
     assert len(links(NETWORKS["file"](path=str(path), symmetrise=True).build(0))) == 3
 
 
