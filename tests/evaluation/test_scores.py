@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
 
+from mirlink.evaluation.columns import PAIR_SCORES
 from mirlink.evaluation.score_tables import read_scores
-from mirlink.evaluation.scores import PAIR_SCORES, Score, auroc, score, score_network
+from mirlink.evaluation.scores import Score, auroc, score, score_network
 
 
 def links(*pairs):

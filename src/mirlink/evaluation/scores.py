@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-PAIR_SCORES = ("tp", "fp", "fn", "tn", "tpr", "fpr", "dist", "f1")
+from mirlink.evaluation.columns import PAIR_SCORES
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.inference.columns import EdgeColumns, table_rows, way_back
-from mirlink.recordings.wording import counted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -128,9 +127,8 @@ class Network:
 
     def __repr__(self) -> str:
         links = int(self.adjacency.sum()) // 2
-        return (
-            f"<Network: {len(self.names)} nodes, {counted(links, 'link')}, method {self.method!r}>"
-        )
+        noun = "link" if links == 1 else "links"
+        return f"<Network: {len(self.names)} nodes, {links} {noun}, method {self.method!r}>"
 
     def edges(self, *, all_pairs: bool = False) -> pd.DataFrame:
         """The links as a table, strongest first.

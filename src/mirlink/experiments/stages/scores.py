@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mirlink.evaluation.scores import PAIR_SCORES
+from mirlink.evaluation.columns import PAIR_SCORES
 from mirlink.experiments.stages.tasks import Parameters
 from mirlink.experiments.storage import save_csv
 
