@@ -11,7 +11,7 @@ _MOST_LINES = 24
 _BAND = 16  # independent frequencies, whose median power is a line's background
 
 
-def shared_lines(values: Floats, layout: Layout, threads: int = 1) -> tuple[Floats, Mask]:
+def shared_lines(values: Floats, layout: Layout, threads: int) -> tuple[Floats, Mask]:
     """Frequencies in cycles per sample, clearest first, and which series show each of them."""
     longest = int(layout.lengths.max())
     if longest < 2 * _BAND or len(values) < 2:
@@ -23,12 +23,7 @@ def shared_lines(values: Floats, layout: Layout, threads: int = 1) -> tuple[Floa
     power, background = map(np.concatenate, zip(*spectra, strict=True))
     heights, size = power / background, 2 * (power.shape[1] - 1)
     # A peak of one series alone cannot make a link.
-    highest, shared = np.zeros((2, heights.shape[1]), dtype=np.float32)
-    for height in heights:
-        highest, shared = (
-            np.maximum(highest, height),
-            np.maximum(shared, np.minimum(highest, height)),
-        )
+    shared = _second_highest(heights)
     # Summing over trials evens out the noise, so that lower peaks are telling.
     least = 1 + (TUNING.line_height - 1) / np.sqrt(len(spans))
     lobe = int(np.ceil(2 * size / longest))
@@ -71,6 +66,15 @@ class Sinusoids:
             amplitudes = np.linalg.solve(products, (known[:, span] @ waves.T * used)[..., None])
             fit[:, span] = amplitudes[..., 0] @ waves
         return fit
+
+
+def _second_highest(heights: Singles) -> Singles:
+    """At each frequency. `np.partition` is slow across the series."""
+    highest, second = np.zeros((2, heights.shape[1]), dtype=np.float32)
+    for height in heights:
+        second = np.maximum(second, np.minimum(highest, height))
+        highest = np.maximum(highest, height)
+    return second
 
 
 def _gram(waves: Floats, rows: Mask) -> Floats:

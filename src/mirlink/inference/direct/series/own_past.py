@@ -9,6 +9,7 @@ from math import comb
 import numpy as np
 
 from mirlink.inference.direct.panel import Floats, Indices, Mask, Singles, filled, thinned
+from mirlink.inference.direct.series.scale import has_a_middle
 from mirlink.inference.direct.tuning import TUNING
 
 Basis = Callable[[Floats], Floats]  # lags × rows -> regressors × rows
@@ -93,7 +94,7 @@ def _may_curve(sample: Floats, straight: _Fit) -> bool:
     """Whether, on a few rows, any curve gains half of what it would need on all of them."""
     step = -(-sample.shape[1] // _PROBE_ROWS)
     past, errors = sample[1 : FEW_LAGS + 1, ::step], straight.errors[::step]
-    if not ((past[0] > past[0].min()) & (past[0] < past[0].max())).any():
+    if not has_a_middle(past[0]):
         return False
     if step == 1:
         return True

@@ -19,7 +19,7 @@ _OFFSETS = (0.002, 0.03, 0.2, 0.6, 0.95)  # of a logarithm, as quantiles of the 
 def are_skewed(values: Floats, least: float) -> Mask:
     scores = filled(standardise(values))
     skews = np.vecdot(scores * scores, scores) / np.maximum(count_rows(~np.isnan(values)), 1)
-    return (np.abs(skews) > least) & _has_a_middle(values)
+    return (np.abs(skews) > least) & has_a_middle(values)
 
 
 def unskewed(series: Floats) -> Floats:
@@ -57,13 +57,13 @@ def stabilised(series: Floats, sign: float) -> tuple[Floats, float]:
     Errors on the two scales compare once they are divided by that slope (Box and Cox).
     """
     distances = _from_the_end(series, sign)
-    if not _has_a_middle(distances):
+    if not has_a_middle(distances):
         return series, 1.0
     logs = np.log(distances + np.quantile(distances[distances > 0], np.median(_OFFSETS)))
     return standardise(sign * logs), float(np.exp(-np.nanmean(logs)) / np.nanstd(logs))
 
 
-def _has_a_middle(values: Floats) -> Mask:
+def has_a_middle(values: Floats) -> Mask:
     """No transform changes a series that takes only two values."""
     low, high = extremes(values)
     return count_rows((values > low) & (values < high)) > 0

@@ -129,7 +129,9 @@ def prepare_series(
 
     def load(block: slice) -> None:
         levels, expected = forecasts.levels[block], forecasts.expected[block]
-        recorded = np.where(rescaled[block, None], values[block], levels)
+        recorded = (
+            np.where(rescaled[block, None], values[block], levels) if rescaled.any() else levels
+        )
         design.load(block, levels, expected, recorded)
         weights[block] = row_weights(values[block], levels - expected)
 
