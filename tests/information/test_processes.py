@@ -14,7 +14,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mirlink.information.processes import can_fork, cpu_seconds, process_map, shared_zeros
+from mirlink.information.processes import (
+    can_fork,
+    cpu_seconds,
+    process_map,
+    process_rounds,
+    shared_zeros,
+)
 from mirlink.information.threads import thread_map
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -40,9 +46,11 @@ def test_each_item_is_done_once_and_its_outcome_keeps_its_place(count, workers):
         done[item] += 1
         return -item
 
-    outcomes = process_map(task, range(count), workers, lambda: ticks.append(1))
+    with process_rounds([lambda _: task], count, workers, lambda: ticks.append(1)) as run:
+        outcomes = run(None)
     assert outcomes == [-item for item in range(count)]
     assert done.tolist() == ticks == [1] * count
+    assert process_map(abs, outcomes, workers) == list(range(count))
 
 
 def test_a_child_sends_more_than_a_pipe_holds_and_leaves_nothing_behind():
@@ -64,6 +72,42 @@ def test_an_error_in_a_child_reaches_the_caller():
 def test_a_killed_child_is_an_error_that_names_the_remedy():
     with pytest.raises(ChildProcessError, match="threads=1"):
         on_two_processes(lambda: os.kill(os.getpid(), signal.SIGKILL))
+
+
+def in_rounds(rounds, workers=2):
+    """Rounds of two items, each of which waits for the other, so that both workers get one."""
+    barrier = multiprocessing.Barrier(workers, timeout=30)
+
+    def meeting(answer):
+        return lambda news: lambda _: (barrier.wait(), answer(news))[1]
+
+    return process_rounds([meeting(answer) for answer in rounds], 2, workers, lambda: None)
+
+
+def test_rounds_keep_their_workers_which_hear_the_news_and_see_the_shared_arrays():
+    board, news = shared_zeros((1,), int, 2), np.arange(10**6)
+    with in_rounds([lambda _: os.getpid(), lambda n: (os.getpid(), n.sum(), board[0])]) as run:
+        workers = run(None)
+        board[0] = 7
+        assert sorted(run(news)) == [(pid, news.sum(), 7) for pid in sorted(workers)]
+    assert len(set(workers)) == 2
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_rounds_run_in_order_where_nothing_forks(workers, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    with in_rounds([lambda n: (os.getpid(), n + 1), lambda n: n * 2], workers) as run:
+        assert (run(10), run(10)) == ([(os.getpid(), 11)] * 2, [20] * 2)
+
+
+def test_a_child_killed_between_rounds_is_noticed():
+    barrier = multiprocessing.Barrier(2, timeout=30)
+    rounds = [lambda _: lambda _: (barrier.wait(), os.getpid())[1], lambda _: abs]
+    with process_rounds(rounds, 2, 2, lambda: None) as run:
+        [child] = set(run(None)) - {os.getpid()}
+        os.kill(child, signal.SIGKILL)
+        with pytest.raises(ChildProcessError, match="threads=1"):
+            run(np.arange(10**6))
 
 
 def test_an_interrupt_ends_the_children():

@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from mirlink.information.threads import thread_map
+from mirlink.information.threads import side_by_side, thread_map
 
 
 def on_two_threads():
@@ -16,6 +16,16 @@ def on_two_threads():
 def test_tasks_may_start_threads_of_their_own():
     table = thread_map(lambda row: thread_map(lambda k: 10 * row + k, range(3), 3), range(3), 3)
     assert table == [[0, 1, 2], [10, 11, 12], [20, 21, 22]]
+
+
+def test_two_steps_run_at_once_and_keep_their_places():
+    barrier = threading.Barrier(2, timeout=30)
+
+    def meet(name):
+        barrier.wait()
+        return name
+
+    assert side_by_side(lambda: meet("first"), lambda: meet("second"), 2) == ("first", "second")
 
 
 def test_an_error_on_another_thread_reaches_the_caller():

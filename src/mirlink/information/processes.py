@@ -9,21 +9,25 @@ import mmap
 import os
 import pickle
 import signal
+import socket
 import sys
 import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import takewhile
 from math import prod
-from typing import Any, BinaryIO, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from mirlink.information.threads import THREAD_NAME, Item, Outcome, thread_map
+
+# From what the caller has to tell, the task for each index.
+Round = Callable[[Any], Callable[[int], Any]]
 
 _MOST_TICKETS = 2**11  # of two bytes each, which is as much as any pipe holds
 
@@ -47,7 +51,7 @@ def cpu_seconds() -> float:
 
 
 def shared_zeros(shape: tuple[int, ...], dtype: DTypeLike, workers: int) -> NDArray[Any]:
-    """An array that the tasks of `process_map` may write to. Writes to any other can be lost."""
+    """An array that forked workers may write to. Writes to any other can be lost."""
     # Not `can_fork`, which may change its mind before the tasks start.
     if workers == 1 or not prod(shape) or sys.platform != "linux":
         return np.zeros(shape, dtype)
@@ -56,52 +60,69 @@ def shared_zeros(shape: tuple[int, ...], dtype: DTypeLike, workers: int) -> NDAr
 
 
 def process_map(
-    task: Callable[[Item], Outcome],
-    items: Iterable[Item],
-    workers: int,
-    tick: Callable[[], None] = lambda: None,
+    task: Callable[[Item], Outcome], items: Iterable[Item], workers: int
 ) -> list[Outcome]:
-    """`task` applied to each item, in the items' order; on threads where forking is not safe.
+    """`task` applied to each item, in the items' order; on threads where forking is not safe."""
+    listed = list(items)
 
-    `tick` is called in the caller's process, once for each item.
+    def by_index(index: int) -> Outcome:
+        return task(listed[index])
+
+    with process_rounds([lambda _: by_index], len(listed), workers, lambda: None) as run:
+        return run(None)
+
+
+@contextmanager
+def process_rounds(
+    rounds: Sequence[Round], count: int, workers: int, tick: Callable[[], None]
+) -> Iterator[Callable[[Any], list[Any]]]:
+    """Several maps over range(count) for the price of one fork; each call runs the next.
+
+    The call's argument goes to the round in every process. That, and `shared_zeros`, are all that
+    the workers see of what the caller has done since the start. `tick` is called in the caller's
+    process, once for each index of each round.
     """
-    items = list(items)
-    workers = min(workers, len(items))
-    if workers > 1 and can_fork():
-        return _fork_map(task, items, workers, tick)
+    workers = min(workers, count)
+    if workers < 2 or not can_fork():
+        waiting = iter(rounds)
+        yield lambda news: _on_threads(next(waiting)(news), count, workers, tick)
+        return
+    with ExitStack() as stack:
+        queued = [(one, stack.enter_context(_queue(count))) for one in rounds]
+        children: list[_Line] = []
+        with suppress(OSError):  # If the system has no more processes, fewer do the work.
+            for _ in range(workers - 1):
+                children.append(stack.enter_context(_forked(queued)))
 
-    def ticking(item: Item) -> Outcome:
-        outcome = task(item)
+        def run(news: Any) -> list[Any]:
+            task_for, queue = queued.pop(0)
+            for child in children:
+                child.send(news)
+            task, outcomes, ticks = task_for(news), {}, 0
+            for index in queue:
+                outcomes[index] = task(index)
+                # Items are taken in order, so all but a few of the earlier ones are done.
+                while ticks < index:
+                    ticks += 1
+                    tick()
+            for child in children:
+                outcomes.update(child.receive())
+            for _ in range(ticks, count):
+                tick()
+            return [outcomes[index] for index in range(count)]
+
+        yield run
+
+
+def _on_threads(
+    task: Callable[[int], Outcome], count: int, workers: int, tick: Callable[[], None]
+) -> list[Outcome]:
+    def ticking(index: int) -> Outcome:
+        outcome = task(index)
         tick()
         return outcome
 
-    return thread_map(ticking, items, workers)
-
-
-def _fork_map(
-    task: Callable[[Item], Outcome], items: list[Item], workers: int, tick: Callable[[], None]
-) -> list[Outcome]:
-    with ExitStack() as stack:
-        queue = stack.enter_context(_queue(len(items)))
-
-        def work() -> Iterator[tuple[int, Outcome]]:
-            return ((index, task(items[index])) for index in queue)
-
-        children = []
-        with suppress(OSError):  # If the system has no more processes, fewer do the work.
-            for _ in range(workers - 1):
-                children.append(stack.enter_context(_forked(work)))
-        outcomes, ticks = {}, 0
-        for index, outcomes[index] in work():
-            # Items are taken in order, so all but a few of the earlier ones are done.
-            while ticks < index:
-                ticks += 1
-                tick()
-        for child in children:
-            outcomes.update(_receive(child))
-    for _ in range(ticks, len(items)):
-        tick()
-    return [outcomes[index] for index in range(len(items))]
+    return thread_map(ticking, range(count), workers)
 
 
 @contextmanager
@@ -116,52 +137,64 @@ def _queue(count: int) -> Iterator[Iterator[int]]:
         yield (index for start in starts for index in range(start, min(start + step, count)))
 
 
+class _Line:
+    """One end of the connection between the caller and a worker."""
+
+    def __init__(self, end: socket.socket) -> None:
+        self._end = end
+
+    def send(self, message: Any) -> None:
+        # A worker that has ended is noticed when its answer is due.
+        with suppress(ConnectionError):
+            self._end.sendall(pickle.dumps(message, pickle.HIGHEST_PROTOCOL), socket.MSG_NOSIGNAL)
+
+    def receive(self) -> Any:
+        try:
+            with self._end.makefile("rb") as inbox:
+                message = pickle.load(inbox)
+        except (EOFError, ConnectionError, pickle.UnpicklingError):
+            raise ChildProcessError(
+                "a worker process was ended from outside, perhaps for want of memory; "
+                "with threads=1 none is started"
+            ) from None
+        if isinstance(message, Exception):
+            raise message
+        return message
+
+
 @contextmanager
-def _forked(work: Callable[[], Iterator[Any]]) -> Iterator[BinaryIO]:
-    """A process that sends the list of what `work` yields, and never outlives the context."""
-    reading, writing = os.pipe()
-    with os.fdopen(reading, "rb") as inbox, os.fdopen(writing, "wb") as outbox:
+def _forked(rounds: list[tuple[Round, Iterator[int]]]) -> Iterator[_Line]:
+    """A process that takes part in each round, and never outlives the context."""
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        for end in (ours, theirs):
+            end.settimeout(None)  # whatever default the user's program has set
         parent = os.getpid()
         # Python warns of any other thread, and `can_fork` has looked at them.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             child = os.fork()
         if not child:
-            _serve(work, parent, inbox, outbox)
+            try:
+                gc.disable()  # Finalising the parent's garbage could delete its temporary files.
+                ours.close()
+                _serve(rounds, parent, _Line(theirs))
+            finally:
+                os._exit(0)  # The parent's buffers and exit handlers are not this process's to run.
         try:
-            outbox.close()
-            yield inbox
+            theirs.close()
+            yield _Line(ours)
         finally:
             with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored
                 os.kill(child, signal.SIGKILL)
                 os.waitpid(child, 0)
 
 
-def _serve(
-    work: Callable[[], Iterator[Any]], parent: int, inbox: BinaryIO, outbox: BinaryIO
-) -> NoReturn:
+def _serve(rounds: list[tuple[Round, Iterator[int]]], parent: int, line: _Line) -> None:
     try:
-        gc.disable()  # Finalising the parent's garbage could delete its temporary files.
-        inbox.close()
-        message: list[Any] | Exception
-        try:
-            message = list(takewhile(lambda _: os.getppid() == parent, work()))
-        except Exception as error:
-            error.add_note(f"In a forked process:\n{traceback.format_exc()}")
-            message = error
-        pickle.dump(message, outbox, pickle.HIGHEST_PROTOCOL)
-        outbox.flush()
-    finally:
-        os._exit(0)  # The parent's buffers and exit handlers are not this process's to run.
-
-
-def _receive(inbox: BinaryIO) -> list[Any]:
-    try:
-        message: list[Any] | Exception = pickle.load(inbox)
-    except (EOFError, pickle.UnpicklingError):
-        raise ChildProcessError(
-            "a worker process was ended from outside, perhaps for want of memory; "
-            "with threads=1 none is started"
-        ) from None
-    if isinstance(message, Exception):
-        raise message
-    return message
+        for task_for, queue in rounds:
+            task = task_for(line.receive())
+            wanted = takewhile(lambda _: os.getppid() == parent, queue)
+            line.send({index: task(index) for index in wanted})
+    except Exception as error:
+        error.add_note(f"In a forked process:\n{traceback.format_exc()}")
+        line.send(error)

@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from numbers import Integral
-from typing import TypeVar
+from operator import call
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+Other = TypeVar("Other")
 
 THREAD_NAME = "mirlink"
 _MOST_THREADS = 1024
@@ -60,6 +62,15 @@ def thread_map(
     for future in started:
         future.result()
     return [outcomes[index] for index in range(len(items))]
+
+
+def side_by_side(
+    first: Callable[[], Outcome], second: Callable[[], Other], threads: int
+) -> tuple[Outcome, Other]:
+    """Two independent steps at once, so that one which needs a single thread leaves none idle."""
+    steps: list[Callable[[], Any]] = [first, second]
+    one, other = thread_map(call, steps, threads)
+    return one, other
 
 
 @cache

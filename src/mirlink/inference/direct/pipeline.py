@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from operator import call
 from threading import Lock
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mirlink.inference.declaration import Progress
-from mirlink.inference.direct.links.decision import Decision, PairEvidence, decide, pair_evidence
+from mirlink.inference.direct.links.decision import PairEvidence, decide, pair_evidence
 from mirlink.inference.direct.links.description import describe
 from mirlink.inference.direct.links.notices import doubts, removal_notes, verdict_notes
 from mirlink.inference.direct.links.resampling import links_in_subsets
@@ -20,7 +19,7 @@ from mirlink.inference.direct.series.screening import Screening, screen, settle_
 from mirlink.inference.direct.terms.prepared import Prepared, prepare_series
 from mirlink.inference.directions import oriented_columns
 from mirlink.inference.result import Network
-from mirlink.information.threads import thread_map
+from mirlink.information.threads import side_by_side
 
 
 def infer_direct(
@@ -36,7 +35,11 @@ def infer_direct(
     # A threaded BLAS splits its sums by the number of threads, which changes their last bits.
     with threadpool_limits(1, "blas"):
         model = _fit(trials, names, fdr, progress, **options)
-        decision, strengths = _conclude(model, fdr, options["threads"])
+        decision, strengths = side_by_side(
+            lambda: decide(model.evidence, fdr),
+            lambda: model.fitted.strengths(max(options["threads"] - 1, 1)),
+            options["threads"],
+        )
     screening, data, drivers = model.screening, model.data, model.fitted.drivers
     analysed = [names[column] for column in screening.columns]
     pairs = describe(model.fitted, model.evidence, decision, strengths)
@@ -165,16 +168,6 @@ def _fit(
     }
     evidence = pair_evidence(fitted, candidates[np.ix_(columns, columns)])
     return _Model(screening, data, fitted, evidence, choices)
-
-
-def _conclude(model: _Model, fdr: float, threads: int) -> tuple[Decision, Floats]:
-    """The decision can use only one thread, so the others work out the strengths meanwhile."""
-    steps: list[Callable[[], Any]] = [
-        lambda: decide(model.evidence, fdr),
-        lambda: model.fitted.strengths(max(threads - 1, 1)),
-    ]
-    decision, strengths = thread_map(call, steps, threads)
-    return decision, strengths
 
 
 def _reuse_freed_memory() -> None:

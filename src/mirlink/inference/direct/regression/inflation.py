@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import irfft, rfft
 
 from mirlink.inference.direct.panel import Floats, Mask, Singles
@@ -23,12 +24,7 @@ def variance_inflation(
     """
     if not len(residuals):
         return np.empty(0)
-    sums = np.zeros((4, len(residuals)))
-    for start in range(0, residuals.shape[1], 4 * SEGMENT):
-        r, v = (vectors[:, start : start + 4 * SEGMENT] for vectors in (residuals, effects))
-        r2, v2 = r * r, v * v
-        sums += [np.vecdot(r, v), np.vecdot(r2, r), np.vecdot(v2, v), np.vecdot(r2, v2)]
-    correlation, residual_skew, effect_skew, squared_products = sums
+    correlation, residual_skew, effect_skew, squared_products = _moments(residuals, effects)
     share = correlation**2
     excess = np.maximum(rows * correlation * residual_skew * effect_skew, -TUNING.deepest_deficit)
     # The divisors are what a true effect alone would give.
@@ -86,6 +82,16 @@ def bandwidth(residual: Singles) -> float:
     return 1 / unevenness if unevenness > 1 + TUNING.outlier * standard_error else 1.0
 
 
+def _moments(residuals: Singles, effects: Singles) -> Floats:
+    """Σrv, Σr³, Σv³ and Σr²v² of each test."""
+    sums = np.zeros((4, len(residuals)))
+    for start in range(0, residuals.shape[1], 4 * SEGMENT):
+        r, v = (vectors[:, start : start + 4 * SEGMENT] for vectors in (residuals, effects))
+        r2, v2 = r * r, v * v
+        sums += [np.vecdot(r, v), np.vecdot(r2, r), np.vecdot(v2, v), np.vecdot(r2, v2)]
+    return sums
+
+
 class _Spectra(NamedTuple):
     """Bartlett's factor for the residual without the effect, and within the fit that has it.
 
@@ -109,8 +115,7 @@ def _compare_spectra(
     for span in spans:
         r, v = residuals[:, span], effects[:, span]
         filled = max(int(np.count_nonzero(r[0])), 1)
-        residual, effect = rfft(r, padded), rfft(v, padded)
-        product, power = residual * effect.conj(), np.abs(effect) ** 2
+        product, power = _cross_and_power(r, v, padded)
         concentration = np.vecdot(power, power)
         overlaps = [np.vecdot(product, product).real, np.vecdot(product.real, power), concentration]
         sums[:3] += np.array(overlaps) * 2 / (padded * filled)
@@ -133,3 +138,13 @@ def _compare_spectra(
         chance = TUNING.decoy_chance * np.log(padded) / rows
         decoy = np.sqrt(np.maximum(peak / (held * taken) - chance, 0))
     return _Spectra(without, within, few + low, decoy)
+
+
+def _cross_and_power(
+    residuals: Singles, effects: Singles, padded: int
+) -> tuple[NDArray[np.complex64], Singles]:
+    """Their cross spectrum and the effects' power. In place, since new memory is dear in a fork."""
+    spectrum = rfft(effects, padded)
+    power, cross = np.abs(spectrum), rfft(residuals, padded)
+    cross *= np.conjugate(spectrum, out=spectrum)
+    return cross, np.square(power, out=power)

@@ -10,8 +10,9 @@ from functools import reduce
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Singles
+from mirlink.inference.direct.panel import Floats, Indices, Singles
 from mirlink.inference.direct.terms.forms import Feature, Forms
+from mirlink.information.processes import shared_zeros
 from mirlink.information.threads import thread_map
 
 STRENGTH_LAGS = 10
@@ -20,23 +21,24 @@ STRENGTH_LAGS = 10
 class SourceNoise:
     """Each node's residual against the past, at unit variance."""
 
-    def __init__(self, residuals: Singles, forms: Forms) -> None:
+    def __init__(self, nodes: int, rows: int, forms: Forms, workers: int) -> None:
         lags = [lag for lag in sorted(forms.of(Feature.INNOVATION)) if lag <= STRENGTH_LAGS]
         self._lags = [lag for lag in lags if lag], [lag for lag in lags if not lag]
-        rows = np.count_nonzero(residuals, axis=1)
-        scale = np.sqrt(rows / np.maximum(np.vecdot(residuals, residuals), 1e-20)).astype("f4")
-        self._values = np.pad(residuals * scale[:, None], ((0, 0), (STRENGTH_LAGS, 0)))
-        self._squares = self._values**2
-        self._past_squares = reduce(np.add, (_at_lag(self._squares, k) for k in self._lags[0]))
+        self._values = shared_zeros((nodes, STRENGTH_LAGS + rows), np.float32, workers)
+        self._past_squares = shared_zeros((nodes, rows), np.float32, workers)
 
-    def strengths(
-        self, residuals: Singles, weights: Singles, tested: Floats, threads: int
-    ) -> Floats:
+    def load(self, node: int, residual: Singles) -> None:
+        scale = np.sqrt(np.count_nonzero(residual) / max(float(residual @ residual), 1e-20))
+        self._values[node, STRENGTH_LAGS:] = residual * np.float32(scale)
+        squares = self._values[node] ** 2
+        self._past_squares[node] = reduce(np.add, (_at_lag(squares, k) for k in self._lags[0]))
+
+    def strengths(self, vectors: Singles, rows: Indices, tested: Floats, threads: int) -> Floats:
         """At [target, source]. `tested` has the `excess_score` of each test by its time, or NaN.
 
-        A source that was not tested is in neither fit, so their `residuals` serve for it.
+        A source that was not tested is in neither fit, so their weighted residuals, `vectors`,
+        serve for it.
         """
-        vectors = residuals * weights
         squares = vectors**2
 
         def explained(job: tuple[int, int]) -> Floats:
@@ -47,19 +49,19 @@ class SourceNoise:
         total -= squares[0] @ self._past_squares.T
         total = np.where(np.isnan(tested[0]), total, tested[0])
         if self._lags[1]:
-            by_chance = squares @ _at_lag(self._squares, 0).T
+            by_chance = squares @ (_at_lag(self._values, 0) ** 2).T
             alone, given = thread_map(explained, [(0, 0), (1, 0)], threads) - by_chance
             total += np.where(np.isnan(tested[1]), given, np.minimum(tested[1], alone))
-        ratios = total / np.maximum(np.count_nonzero(weights, axis=1), 1)[:, None]
+        ratios = total / rows[:, None]
         return np.sign(ratios) * np.log1p(np.abs(ratios)) / 2
 
     def excess_score(self, vector: Singles, time: int, source: int) -> float:
         """Σ(z² − 1) of a weighted residual against a source's past (time 0) or its present (1)."""
         lags, values = self._lags[time], self._values[source]
         scores = np.correlate(values[STRENGTH_LAGS - lags[-1] : len(values) - lags[0]], vector)
-        squares = _at_lag(self._squares, 0) if time else self._past_squares
-        return float(scores @ scores - squares[source] @ vector**2)
+        squares = _at_lag(values, 0) ** 2 if time else self._past_squares[source]
+        return float(scores @ scores - squares @ vector**2)
 
 
 def _at_lag(padded: Singles, lag: int) -> Singles:
-    return padded[:, STRENGTH_LAGS - lag : padded.shape[1] - lag]
+    return padded[..., STRENGTH_LAGS - lag : padded.shape[-1] - lag]

@@ -24,7 +24,6 @@ from mirlink.inference.direct.terms.forms import (
     Term,
 )
 from mirlink.inference.direct.tuning import TUNING
-from mirlink.information.processes import shared_zeros
 from mirlink.information.threads import split_for_threads, thread_map
 
 _WAVE_NUMBER = 1.5  # radians per standard deviation; neighbouring waves still overlap
@@ -107,16 +106,15 @@ class Design:
         return np.argwhere(np.triu(recorded @ recorded.T < fewest, 1)).tolist()
 
     def scan(
-        self, vectors: Singles, forms: Sequence[int], threads: int, *, shared: bool = False
+        self, vectors: Singles, forms: Sequence[int], threads: int, out: Singles | None = None
     ) -> Singles:
         """Each node's vector, at unit length, times each term: forms × nodes × series.
 
-        Far back in time, the innovation's score stands for the level's too. Worker processes can
-        write to `shared` scores.
+        Far back in time, the innovation's score stands for the level's too.
         """
         lengths = np.maximum(np.sqrt(np.vecdot(vectors, vectors)), 1e-20)[:, None]
-        shape = (len(forms), len(vectors), self.series)
-        scores = shared_zeros(shape, np.float32, threads if shared else 1)
+        scores = np.empty((len(forms), len(vectors), self.series), "f4") if out is None else out
+        scores.fill(0)
         wanted = {self._form_list[form]: place for place, form in enumerate(forms)}
         far = {
             place: wanted[Feature.INNOVATION, lag]
