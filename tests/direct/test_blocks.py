@@ -80,7 +80,7 @@ def test_deviances_differ_as_the_likelihoods_of_two_autoregressions(seed):
         return sm.OLS(series, sm.add_constant(lags), missing="drop").fit().llf
 
     first = gapped(seed, (0, 0.005, 0.4))
-    second, forecasts = first + noise(3, SAMPLES, seed + 1), ShortForecasts(first)
+    second, forecasts = first + noise(3, SAMPLES, seed + 1), ShortForecasts(first, slice(None))
     # Among many gaps, a second lag would cost too many rows.
     each = zip(first, second, (4, 4, 1), strict=True)
     expected = [2 * (likelihood(two, order) - likelihood(one, order)) for one, two, order in each]

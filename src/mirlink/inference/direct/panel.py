@@ -62,7 +62,7 @@ class Layout:
 
 def standardise(values: Floats) -> Floats:
     """Zero mean and unit variance, without overflow whatever the units. A constant gives zeros."""
-    low, high = extremes(values)
+    low, high = value_range(values)
     scaled = values / np.where(low < high, np.maximum(-low, high), np.inf)
     gaps = np.isnan(values)
     counts = np.maximum(count_rows(~gaps), 1)[..., None]
@@ -74,7 +74,8 @@ def standardise(values: Floats) -> Floats:
     return scaled
 
 
-def extremes(values: Floats) -> list[Floats]:
+def value_range(values: Floats) -> list[Floats]:
+    """The lowest and the highest value, in a shape that broadcasts against the series."""
     return [end.reduce(values, -1, keepdims=True, initial=np.nan) for end in (np.fmin, np.fmax)]
 
 

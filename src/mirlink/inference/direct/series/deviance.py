@@ -9,9 +9,10 @@ _LAGS = np.arange(FEW_LAGS + 1)
 
 
 class ShortForecasts:
-    """Of some series, and of any version of them that has the same gaps."""
+    """Of a block of series, and of any version of them that has the same gaps."""
 
-    def __init__(self, values: Floats) -> None:
+    def __init__(self, values: Floats, block: slice) -> None:
+        self.block, values = block, values[block]
         # With zeros beyond both ends, the sums over all rows are the same for every lag.
         present = np.pad(~np.isnan(values), ((0, 0), (0, FEW_LAGS)))
         usable = [present]
@@ -26,7 +27,8 @@ class ShortForecasts:
         self._rows, self._used = rows[orders, nodes], _LAGS[::-1] <= orders[:, None]
 
     def deviances(self, values: Floats) -> Floats:
-        """Minus twice the log-likelihood, up to a constant."""
+        """Minus twice the log-likelihood, up to a constant, of the block among `values`."""
+        values = values[self.block]
         length = values.shape[1] + 2 * FEW_LAGS
         padded = np.zeros((len(values), length))
         np.copyto(padded[:, FEW_LAGS:-FEW_LAGS], values, where=~np.isnan(values))

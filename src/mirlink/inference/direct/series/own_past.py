@@ -217,5 +217,7 @@ def _golden_steps(count: int) -> Floats:
 
 def _lagged(series: Floats, rows: Indices, order: int) -> Floats:
     """The value in each of these rows, and then its lags."""
-    oldest = rows - order
-    return np.array([series[order - lag :].take(oldest) for lag in range(order + 1)])
+    oldest, lags = rows - order, np.empty((order + 1, len(rows)))
+    for lag, out in enumerate(lags):
+        series[order - lag :].take(oldest, out=out, mode="clip")  # the default mode makes a copy
+    return lags

@@ -6,11 +6,11 @@ from mirlink.inference.direct.panel import (
     Floats,
     Mask,
     count_rows,
-    extremes,
     filled,
     skewness,
     standardise,
     thinned,
+    value_range,
 )
 
 _OFFSETS = (0.002, 0.03, 0.2, 0.6, 0.95)  # of a logarithm, as quantiles of the series
@@ -65,7 +65,7 @@ def stabilised(series: Floats, sign: float) -> tuple[Floats, float]:
 
 def has_a_middle(values: Floats) -> Mask:
     """No transform changes a series that takes only two values."""
-    low, high = extremes(values)
+    low, high = value_range(values)
     return count_rows((values > low) & (values < high)) > 0
 
 

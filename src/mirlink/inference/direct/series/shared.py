@@ -5,11 +5,13 @@ Each part is taken out of the series whose forecasts it improves, if there are t
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
+from operator import methodcaller
 
 import numpy as np
 from scipy.special import fdtri
 
-from mirlink.inference.direct.blocks import series_blocks
+from mirlink.inference.direct.blocks import block_map
 from mirlink.inference.direct.panel import Floats, Indices, Layout, Mask, count_rows, filled
 from mirlink.inference.direct.series.cycles import Sinusoids, shared_lines
 from mirlink.inference.direct.series.deviance import ShortForecasts
@@ -52,11 +54,8 @@ def remove_shared(
     values: Floats, layout: Layout, keep: Collection[str], threads: int
 ) -> tuple[Floats, list[Removal]]:
     """The series without their shared parts, and what was removed."""
-    removals, blocks = [], series_blocks(values.shape)
-    forecasts = thread_map(lambda block: (block, ShortForecasts(values[block])), blocks, threads)
-    deviances = np.concatenate(
-        thread_map(lambda pair: pair[1].deviances(values[pair[0]]), forecasts, threads)
-    )
+    removals, forecasts = [], block_map(partial(ShortForecasts, values), values.shape, threads)
+    deviances = np.concatenate(thread_map(methodcaller("deviances", values), forecasts, threads))
     counts = count_rows(~np.isnan(values))
     for name, find in _PARTS.items():
         if name in keep or not (part := find(values, layout, threads)):
@@ -71,19 +70,17 @@ def remove_shared(
 
 
 def _subtract(
-    part: _Candidate, values: Floats, forecasts: list[tuple[slice, ShortForecasts]], threads: int
+    part: _Candidate, values: Floats, forecasts: list[ShortForecasts], threads: int
 ) -> tuple[Floats, Floats, Floats]:
     """Every series without the part, the parameters that this took, and the deviances."""
     cleaned = np.empty_like(values)
 
-    def clean(block: slice, own: ShortForecasts) -> Floats:
-        fit, parameters = part.fit(block)
-        np.subtract(values[block], fit, out=cleaned[block])
-        return np.array(
-            [parameters, np.where(parameters > 0, own.deviances(cleaned[block]), np.inf)]
-        )
+    def clean(own: ShortForecasts) -> Floats:
+        fit, parameters = part.fit(own.block)
+        np.subtract(values[own.block], fit, out=cleaned[own.block])
+        return np.array([parameters, np.where(parameters > 0, own.deviances(cleaned), np.inf)])
 
-    parameters, deviances = np.hstack(thread_map(lambda pair: clean(*pair), forecasts, threads))
+    parameters, deviances = np.hstack(thread_map(clean, forecasts, threads))
     return cleaned, parameters, deviances
 
 
