@@ -8,6 +8,7 @@ from numba.extending import register_jitable
 
 # NumPy's error model leaves out the check before each division.
 kernel_part = register_jitable(error_model="numpy")
+inlined = njit(inline="always", error_model="numpy")
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -9,12 +9,9 @@ on the processor. Each `advance_*` moves its state on in place, and writes step 
 import math
 
 import numpy as np
-from numba import njit
 
-from mirlink.information.compiling import kernel
+from mirlink.information.compiling import inlined, kernel
 from mirlink.systems.topology import Floats, Indices
-
-_inlined = njit(inline="always", error_model="numpy")
 
 # Taylor coefficients of sin(2πu); on |u| ≤ 1/4 the first term left out is below 3e-16.
 _SINE = tuple((-1) ** k * math.tau ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))
@@ -22,7 +19,7 @@ _SINE = tuple((-1) ** k * math.tau ** (2 * k + 1) / math.factorial(2 * k + 1) fo
 _LOGISTIC_FLOOR = 2.0**-52
 
 
-@_inlined
+@inlined
 def sine_of_turns(turns: float) -> float:
     """sin(2π turns) to 1e-15. Free of branches and calls, so loops over it vectorise."""
     u = turns - np.rint(turns)
@@ -74,7 +71,7 @@ def advance_maps(
                 out[step, i] = x[i]
 
 
-@_inlined
+@inlined
 def _add_diffusion(x: Floats, first: Indices, second: Indices, weight: Floats, to: Floats) -> None:
     for link in range(len(first)):
         a, b = first[link], second[link]
@@ -150,7 +147,7 @@ def advance_lorenz_rk4(
                 out[step, i] = now[i]
 
 
-@_inlined
+@inlined
 def _kuramoto_drift(
     theta: Floats,
     omega: Floats,

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from mirlink.systems.base import MOST_INPUT, SystemModel, compiled_on_first_use
+from mirlink.systems.base import MOST_INPUT, SystemModel
 from mirlink.systems.networks import RandomLinks
-from mirlink.systems.topology import Arrows, Floats, Topology
+from mirlink.systems.topology import Floats, Topology
 
 # The lowest and the highest x, y and z at the start.
 START = np.array([[[-5], [-5], [0]], [[5], [5], [1]]])
@@ -35,48 +36,11 @@ class Roessler(SystemModel):
         return RandomLinks(nodes=10, links=13, directed=True)
 
     def _run(self, topology: Topology, samples: int, rng: np.random.Generator) -> Floats:
+        from mirlink.systems.flow_kernels import advance_roessler
+
         omega = 1 + self.detuning * rng.uniform(-1, 1, topology.nodes)
         state = rng.uniform(START[0], START[1], (3, topology.nodes))
         arrows = topology.arrows(most_input=MOST_INPUT)
-        constants, parts = (self.a, self.b, self.c, self.K), math.ceil(self.h / _LONGEST_STEP)
-
-        def advance(steps: int, out: Floats) -> None:
-            _advance(state, omega, constants, arrows, self.h / parts, parts, steps, out)
-
+        coupled = (self.K, arrows, self.h, math.ceil(self.h / _LONGEST_STEP))
+        advance = partial(advance_roessler, state, omega, (self.a, self.b, self.c), coupled)
         return self._record(advance, state, self.transient, (samples, topology.nodes))
-
-
-@compiled_on_first_use
-def _advance(
-    state: Floats,
-    omega: Floats,
-    constants: tuple[float, float, float, float],
-    arrows: Arrows,
-    dt: float,
-    parts: int,
-    steps: int,
-    out: Floats,
-) -> None:
-    """Fourth-order Runge-Kutta steps of `state`, whose rows are x, y and z; `parts` a sample."""
-    a, b, c, coupling = constants
-    sources, targets, weights, _ = arrows
-    stage, total, slope = state.copy(), state.copy(), state.copy()
-    for step in range(steps):
-        for _part in range(parts):
-            for reach, share in ((0.5, 1 / 6), (0.5, 1 / 3), (1.0, 1 / 3), (0.0, 1 / 6)):
-                for i in range(len(omega)):
-                    x, y, z = stage[0, i], stage[1, i], stage[2, i]
-                    slope[0, i] = -omega[i] * y - z
-                    slope[1, i] = omega[i] * x + a * y
-                    slope[2, i] = b + z * (x - c)
-                for link in range(len(sources)):
-                    gap = stage[0, sources[link]] - stage[0, targets[link]]
-                    slope[0, targets[link]] += coupling * weights[link] * gap
-                for at in np.ndindex(state.shape):
-                    total[at] += share * dt * slope[at]
-                    stage[at] = state[at] + reach * dt * slope[at]
-            for at in np.ndindex(state.shape):
-                state[at] = stage[at] = total[at]
-        if step < len(out):
-            for i in range(len(omega)):
-                out[step, i] = state[0, i]
