@@ -52,6 +52,7 @@ def test_the_report_is_worded_by_the_method(run, water, name):
         pytest.skip(reason)
     assert method.title in run(f"infer water.csv -o out --method {name}")
     assert method.meaning(record()["settings"]) in report().replace("&#39;", "'")
+    assert ("this method makes no correction" in report()) == (name == "pcmci_plus")
 
 
 def test_links_have_a_direction_a_sign_and_a_delay_in_every_file(run, water):
@@ -163,6 +164,7 @@ def test_hashes_cover_all_files_of_a_recording(run, water):
     assert InputFile.of(Path("raw"), sorted(Path("raw").iterdir())).sha256 != before.sha256
 
 
+@pytest.mark.pinned  # An older Typer loads Rich by itself.
 def test_a_small_run_leaves_the_slow_libraries_unloaded(water):
     water.to_csv("plain.csv", index=False)
     line = "-X importtime -m mirlink infer plain.csv -o out --method granger"

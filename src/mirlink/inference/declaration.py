@@ -75,6 +75,8 @@ class Method:
         What a link does and does not say, from the network's `settings`.
     level : callable
         The threshold of the test in a few words, from the network's `settings`.
+    corrects : bool
+        Whether its q-values allow for the number of pairs. If not, they are its p-values.
     threaded : bool
         Whether more threads make it faster.
     unbroken : bool
@@ -99,6 +101,7 @@ class Method:
     copies: int = 40
     meaning: Callable[[Mapping[str, Any]], str]
     level: Callable[[Mapping[str, Any]], str] = "FDR {fdr:g}".format_map
+    corrects: bool = True
     threaded: bool = False
     unbroken: bool = False
     detrends: bool = False

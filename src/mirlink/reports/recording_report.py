@@ -43,7 +43,7 @@ def render_report(result: RecordingResult) -> str:
         nodes=len(network.names),
         samples=len(recording.values),
         trials=len(recording.trial_starts),
-        method=METHODS[network.method].title,
+        method=METHODS[network.method],
         level=text.level(network),
         meaning=text.meaning(network),
         columns=set(columns),

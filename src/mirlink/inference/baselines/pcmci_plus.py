@@ -142,5 +142,6 @@ PCMCI_PLUS = Method(
     seconds=lambda nodes, samples, options: options.get("time_limit") or TIME_LIMIT.default,
     meaning=_meaning,
     level="level {pc_alpha:g} for each test".format_map,
+    corrects=False,
     extra="tigramite",
 )
