@@ -113,3 +113,11 @@ def test_a_missing_code_that_is_no_finite_number_spoils_no_value(frame, save, co
     recording = read(save(frame), missing=code)
     assert np.argwhere(np.isnan(recording.values)).tolist() == [[5, 1]]
     assert "occurs 0" not in said(recording)
+
+
+def test_rare_events_are_taken_for_markers_only_beside_other_series(save):
+    random = np.random.default_rng(0)
+    spikes = pd.DataFrame(random.poisson([0.01, 0.02, 0.2], (2000, 3)), columns=["a", "b", "c"])
+    assert read(save(spikes)).warnings == ()
+    [warning] = read(save(spikes.assign(voltage=random.normal(size=2000)))).warnings
+    assert "as event markers do: a and b." in warning

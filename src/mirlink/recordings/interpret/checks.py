@@ -120,14 +120,17 @@ def _standardised(series: Floats) -> Floats:
 
 def _flag_shapes(values: Floats, names: list[str], trials: int, reading: Reading) -> list[str]:
     """Warn of odd series. The warnings about trends, which not every method needs, are returned."""
-    rising, trending, stepped, odd_start = [], [], [], 0
+    rising, trending, stepped, odd_start, all_discrete = [], [], [], 0, True
     for name, series in zip(names, values.T, strict=True):
         present = _thinned(series)[~np.isnan(_thinned(series))]
         if len(present) < 20:
             continue
         moves, rest = np.diff(present), present[1:]
         odd_start += abs(present[0] - np.median(rest)) > 3 * np.ptp(rest)
-        if (moves != 0).mean() < 0.05 and len(np.unique(present)) <= 10:
+        steady = (moves != 0).mean() < 0.05
+        discrete = (steady or all_discrete) and len(np.unique(present)) <= 10
+        all_discrete &= discrete
+        if steady and discrete:
             stepped.append(name)
         elif (moves >= 0).all() or (moves <= 0).all():
             rising.append(name)
@@ -143,7 +146,8 @@ def _flag_shapes(values: Floats, names: list[str], trials: int, reading: Reading
         told = f"Kept as series, though only ever rising or only falling: {listed(rising)}"
         reading.warn(f"{told}. If one is a clock, give --time-column.")
         trends.append("Running totals and phases need --difference, except with the direct method.")
-    if stepped:
+    # Where all series take few values, as spike trains do, that marks none of them out.
+    if stepped and not all_discrete:
         told = "Kept as series, though they seldom change and take few values, as event markers do"
         reading.warn(f"{told}: {listed(stepped)}. --exclude leaves them out.")
     if odd_start > len(names) / 2:
