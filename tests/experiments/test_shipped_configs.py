@@ -6,23 +6,24 @@ from small_experiments import EXAMPLES, ROOT, shipped_plan, small_config
 
 from mirlink.experiments.config.layers import combine, read_layer
 from mirlink.experiments.config.models import Config, Experiment
-from mirlink.experiments.config.schema import config_schema, schema_text
+from mirlink.experiments.config.schema import schema_text
 
 CONFIGS = [
     *(ROOT / "config" / f"{name}.yaml" for name in ("config", "quick", "compare", "compare_pcmci")),
     *EXAMPLES,
 ]
 REFERENCE = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+SCHEMA = json.loads((ROOT / "workflow" / "schemas" / "config.schema.json").read_bytes())
 
 
+@pytest.mark.pinned
 def test_the_stored_schema_is_that_of_the_models():
-    stored = json.loads((ROOT / "workflow" / "schemas" / "config.schema.json").read_bytes())
-    assert stored == json.loads(schema_text()), "regenerate it: see experiments/config/schema.py"
+    assert json.loads(schema_text()) == SCHEMA, "regenerate it: see experiments/config/schema.py"
 
 
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.name)
 def test_shipped_configs_suit_the_schema_and_the_models(path):
-    jsonschema.validate(combine([read_layer(path)]), config_schema())
+    jsonschema.validate(combine([read_layer(path)]), SCHEMA)
     if path.name != "compare.yaml":
         assert shipped_plan(read_layer(path), folders=[path.parent]).run
 
@@ -38,9 +39,9 @@ def test_shipped_configs_suit_the_schema_and_the_models(path):
     ],
 )
 def test_the_schema_catches_mistakes(change):
-    jsonschema.validate(small_config(), config_schema())
+    jsonschema.validate(small_config(), SCHEMA)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(small_config(**change), config_schema())
+        jsonschema.validate(small_config(**change), SCHEMA)
 
 
 def test_quick_runs_every_experiment_of_the_paper():

@@ -35,6 +35,7 @@ def mistake(*layers, folders=()):
         ("{network: null, sweep: {network.nodes: [8]}}", "sweep.network.nodes", "of paper16"),
         ("network: {nodes: 8}", "network.nodes", "unknown key"),
         ("samples: [1e12]", "samples", "set max_series_gb: 64000"),
+        ("samples: [1e12]", "samples", "1,000,000,000,000 samples takes 64,000.0 GB"),
         ("observation: {cycle: {perod: 3}}", "observation.cycle.perod", "Did you mean 'period'?"),
         ("inference: {method: granger, mixing: true}", "inference.mixing", "option of direct"),
         ("inference: {keep: cycle}", "inference.keep", "Did you mean 'cycles'?"),

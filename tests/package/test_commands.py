@@ -49,7 +49,7 @@ def status(*arguments):
 
 def test_by_default_the_paper_runs_here_on_all_cores(asked, snakemake_parser, tmp_path):
     options = asked()
-    assert options.snakefile == str(SNAKEFILE)
+    assert str(options.snakefile) == str(SNAKEFILE)
     assert options.directory.resolve() == tmp_path
     assert options.cores == snakemake_parser.parse_args(["--cores", "all"]).cores
     assert not options.configfile
@@ -62,6 +62,8 @@ def test_by_default_the_paper_runs_here_on_all_cores(asked, snakemake_parser, tm
     [(["-c1"], 1), (["--cores=7"], 7), (["-j", "3"], None), (["--slurm"], None)],
 )
 def test_the_users_parallelism_stands(asked, given, cores):
+    if "--slurm" in given:
+        pytest.importorskip("snakemake_executor_plugin_slurm")
     assert asked(*given).cores == cores
 
 

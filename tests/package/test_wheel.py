@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -68,13 +69,33 @@ def test_reproduce_plans_what_init_laid_out(site, tmp_path):
     assert set(re.findall(r"results/(\w+)/scores.csv", plan)) == {"my_sweep"}
 
 
-def test_the_documented_module_example_plans_its_experiment(site, tmp_path):
+def documented_module():
     manual = (CHECKOUT / "docs" / "cluster.md").read_text(encoding="utf-8")
     (snakefile,) = re.findall(r"```snakemake\n(.*?)```", manual, flags=re.DOTALL)
-    (tmp_path / "Snakefile").write_text(snakefile)
+    return snakefile
+
+
+def test_the_documented_module_example_plans_its_experiment(site, tmp_path):
+    (tmp_path / "Snakefile").write_text(documented_module())
     plan = run(site, tmp_path, "snakemake", "--dry-run")
     assert "mirlink_inference" in plan
     assert "mirlink/results/report.html" in plan
     assert set(re.findall(r"\S*results/\w+/scores.csv", plan)) == {
         "mirlink/results/maps/scores.csv"
     }
+
+
+def test_a_module_with_a_prefix_plans_network_scatter_and_consensus_figures(site, tmp_path):
+    shutil.copy(CHECKOUT / "config" / "examples" / "subject_1.csv", tmp_path)
+    experiments = {
+        "maps": {"system": "circle_maps", "samples": [500], "figures": ["network", "scatter"]},
+        "study": {"recordings": {"path": "subject_*.csv"}, "inference": {"resamples": 20}},
+    }
+    snakefile, count = re.subn(
+        r'\{"experiments".*', repr({"experiments": experiments}), documented_module()
+    )
+    assert count == 1
+    (tmp_path / "Snakefile").write_text(snakefile)
+    plan = run(site, tmp_path, "snakemake", "--dry-run")
+    assert "mirlink/results/maps/excerpt.npz" in plan
+    assert "mirlink_consensus" in plan

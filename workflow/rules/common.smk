@@ -119,6 +119,11 @@ def planned(make):
     return lambda wildcards: cached(**wildcards)
 
 
+def path_of(output, **wildcards):
+    """Not `output.format`, after which older Snakemakes add a module's prefix a second time."""
+    return expand(output, **wildcards)[0]
+
+
 def one_of(names):
     """A wildcard constraint for exactly these names."""
     return "|".join(names) or "(?!)"

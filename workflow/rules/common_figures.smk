@@ -80,17 +80,17 @@ def figure_inputs(wildcards):
     kinds = set(figure_kinds(name))
     if "consensus" in kinds:
         return {
-            "graph": rules.consensus.output.graph.format(study=name),
-            "frequency": rules.consensus.output.matrix.format(study=name),
-            "record": rules.consensus.output.record.format(study=name),
+            "graph": path_of(rules.consensus.output.graph, study=name),
+            "frequency": path_of(rules.consensus.output.matrix, study=name),
+            "record": path_of(rules.consensus.output.record, study=name),
         }
     files = {}
     if kinds & {"auto", "roc"}:
-        files["scores"] = scores_paths([name])[0]
+        files["scores"] = path_of(rules.scores.output.scores, experiment=name)
     if kinds & {"network", "scatter"}:
         files["network"] = first_network(wildcards)
     if "scatter" in kinds:
-        files["excerpt"] = rules.excerpt.output.series.format(experiment=name)
+        files["excerpt"] = path_of(rules.excerpt.output.series, experiment=name)
     return files
 
 

@@ -41,7 +41,7 @@ def simulated_experiments():
 
 
 def network_path(experiment, key):
-    return rules.network.output.networks.format(experiment=experiment, key=key)
+    return path_of(rules.network.output.networks, experiment=experiment, key=key)
 
 
 def first_network(wildcards):

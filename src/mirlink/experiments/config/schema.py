@@ -1,6 +1,6 @@
 """The config's JSON schema, for editors.
 
-Regenerate it with:
+Regenerate it in the pinned environment, since an older Pydantic leaves references dangling:
 python -m mirlink.experiments.config.schema > workflow/schemas/config.schema.json
 """
 

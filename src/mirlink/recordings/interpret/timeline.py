@@ -115,7 +115,8 @@ def _jumps(clock: Clock, moves: Floats, reading: Reading, *, may_split: bool) ->
     closed = _closed_days(clock) if clock.dated and 0.9 * DAY < usual < 1.1 * DAY else None
     if closed is not None and (known > 0).all():
         days = _days(clock.times)
-        late = ~np.isnan(moves) & (np.busday_count(days[:-1], days[1:], ~closed) > _LONGEST_CLOSURE)
+        working_days = np.busday_count(days[:-1], days[1:], (~closed).tolist())
+        late = ~np.isnan(moves) & (working_days > _LONGEST_CLOSURE)
         reading.note(f"Rows are working days, by {clock.name}; weekends and holidays are not gaps.")
     else:
         late, early = moves > 1.6 * usual, (known < 0.6 * usual)
