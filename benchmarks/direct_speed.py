@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import mirlink
 from benchmarks.direct_peers import MOST_BYTES, PEERS
@@ -104,11 +104,18 @@ def threads_and_resamples(name: str, values: Series) -> list[object]:
     return [name, *speed_ups, first.equals(second), f"{resampled / min(one):.1f}"]
 
 
+def blas_kernels() -> str:
+    """The unit's time depends on them, and a variable such as OPENBLAS_CORETYPE may choose them."""
+    libraries = [one for one in threadpool_info() if one["user_api"] == "blas"]
+    return ", ".join(sorted({one.get("architecture") or one["internal_api"] for one in libraries}))
+
+
 def main(data: Path | None = None) -> None:
     warnings.simplefilter("ignore", mirlink.InferenceWarning)
     sets = list(inputs(data))
     print_table(
-        f"One thread, in Gram matrices of {LAGS} lags. A peer gets {PEER_SECONDS:g} seconds",
+        f"One thread, in Gram matrices of {LAGS} lags. A peer gets {PEER_SECONDS:g} seconds. "
+        f"BLAS kernels: {blas_kernels() or 'unknown'}",
         ["data", "direct, seconds", "direct", *PEERS],
         (against_gram(*one) for one in sets),
     )
