@@ -14,7 +14,6 @@ from mirlink.inference.direct.regression.second_round import BlockSums, Lessons,
 from mirlink.inference.direct.terms.forms import Forms
 from mirlink.inference.direct.terms.prepared import Prepared
 from mirlink.information.processes import process_rounds
-from mirlink.information.threads import side_by_side
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,8 @@ def fit_targets(
     second = SecondRound(data, first, blocks, workers)
     with process_rounds([lambda _: first.fit, second.tasks], nodes, workers, tick) as run:
         chosen = run(None)
-        _, hidden = side_by_side(lambda: second.scan(threads), first.hidden_factors, threads)
+        hidden = first.hidden_factors()
+        second.scan(threads)
         by_target = run(Lessons(chosen, hidden))
     drivers, statistics = first.drivers(hidden), second.scores[:, :, :nodes]
     now = statistics[forms.instant]
