@@ -1,5 +1,9 @@
 """Windows over time, on simulations with a known answer."""
 
+import os
+import sys
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,6 +66,34 @@ def test_batches_merge_to_the_result_of_one_call(series, batches):
     assert merged.changes(all_pairs=True).equals(whole.changes(all_pairs=True))
     with pytest.raises(ValueError, match="the batches hold"):
         merge_batches(series, parts[1:], **OPTIONS)
+
+
+@pytest.mark.parametrize("method", ["direct", "paper"])
+def test_threads_change_no_window_and_every_step_is_counted(series, method):
+    options, steps = OPTIONS | {"method": method, "length": 800, "step": 800}, []
+    one = infer_batch(series, threads=1, **options)
+    two = infer_batch(series, threads=2, progress=lambda *step: steps.append(step), **options)
+    assert steps == [(done + 1, len(one)) for done in range(len(one))]
+    for first, second in zip(one, two, strict=True):
+        assert first.edges(all_pairs=True).equals(second.edges(all_pairs=True))
+        np.testing.assert_array_equal(first.strengths, second.strengths)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+@pytest.mark.parametrize(
+    ("method", "length", "threads_each"),
+    [("direct", 400, 1), ("direct", 1500, 2), ("direct", 2000, 4), ("granger", 400, 4)],
+)
+def test_windows_share_the_threads_within_the_memory_of_the_whole(
+    series, monkeypatch, method, length, threads_each
+):
+    def telling(problem):
+        return replace(solve(problem), settings={"threads": problem.threads, "pid": os.getpid()})
+
+    monkeypatch.setattr("mirlink.analysis.parts.solve", telling)
+    _, *networks = infer_batch(series, length=length, method=method, threads=4)
+    assert {network.settings["threads"] for network in networks} == {threads_each}
+    assert len({network.settings["pid"] for network in networks}) <= 4 // threads_each
 
 
 def test_a_series_that_begins_late_is_left_out_until_then(series):

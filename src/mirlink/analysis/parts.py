@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mirlink.inference.api import Problem, solve
 from mirlink.inference.result import Network
 from mirlink.inference.storage import MATRICES
+from mirlink.information.processes import can_fork
 from mirlink.information.series import Values
 
 # What a pair's columns hold if one of its series is left out; the other numbers are 0.
@@ -44,6 +45,21 @@ def restricted(problem: Problem, kept: NDArray[np.bool_]) -> Problem:
         covariates=problem.covariates and cut_all(problem.covariates),
         warnings=(),
     )
+
+
+def parts_at_once(problem: Problem, samples: int) -> int:
+    """How many parts of this length to solve side by side, which gains more than threads in each.
+
+    Together they take no more memory than the whole recording would.
+    """
+    # The other methods leave the cores to BLAS.
+    if not (problem.method.threaded and can_fork()):
+        return 1
+    whole, part = (
+        problem.method.peak_bytes(len(problem.names), rows)
+        for rows in (int(trial_edges(problem)[-1]), samples)
+    )
+    return min(problem.threads, whole // part)
 
 
 def solve_part(part: Problem, fewest_samples: int | NDArray[np.float64] = 2) -> Network:

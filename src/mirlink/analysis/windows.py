@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mirlink.analysis.changes import FEWEST_SEGMENTS, find_changes
 from mirlink.analysis.doubts import common_warnings, failure_warnings
 from mirlink.analysis.links import absent_nodes, is_measured, possible_links
-from mirlink.analysis.parts import restricted, solve_part, trial_edges, untested
+from mirlink.analysis.parts import parts_at_once, restricted, solve_part, trial_edges, untested
 from mirlink.analysis.spans import Spans, lay_spans
 from mirlink.analysis.windows_result import Windows
 from mirlink.inference.api import Problem, prepare
-from mirlink.inference.declaration import Progress
+from mirlink.inference.declaration import Progress, step_counter
 from mirlink.inference.options import DEFAULT_FDR
 from mirlink.inference.result import InferenceWarning, Network
+from mirlink.information.processes import process_map
 from mirlink.information.series import UnusableSeriesError
 from mirlink.recordings import as_recording
 from mirlink.recordings.wording import listed
@@ -101,19 +105,23 @@ def infer_batch(
     # From its first value to its last: a series may begin late, or be sampled sparsely.
     extents = len(seen) - seen.argmax(axis=0) - seen[::-1].argmax(axis=0)
     densities = seen.sum(axis=0) / extents
-    bounds, networks = spans.bounds[batch::batches], []
-    for start, stop in bounds:
-        kept = np.zeros(len(seen), dtype=bool)
+
+    def solve_span(threads: int, span: NDArray[np.intp]) -> Network:
+        (start, stop), kept = span, np.zeros(len(seen), dtype=bool)
         kept[start:stop] = True
+        part = replace(restricted(problem, kept), threads=threads)
         try:
-            network = solve_part(restricted(problem, kept), _COVERAGE * densities * (stop - start))
+            return solve_part(part, _COVERAGE * densities * (stop - start))
         except UnusableSeriesError as error:
             # One stretch may be too poor for the method. Merging reports every reason.
-            network = untested(problem, f"No network could be inferred: {error}.")
-        networks.append(network)
-        if progress:
-            progress(len(networks), len(bounds))
-    return networks
+            return untested(problem, f"No network could be inferred: {error}.")
+
+    bounds, workers = spans.bounds[batch::batches], parts_at_once(problem, spans.length)
+    tick = step_counter(progress, len(bounds))
+    # The first loads the method and compiles its kernels, which the workers then inherit.
+    first = process_map(partial(solve_span, problem.threads), bounds[:1], 1, tick)
+    each = partial(solve_span, problem.threads // workers)
+    return first + process_map(each, bounds[1:], workers, tick)
 
 
 def merge_batches(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
+from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from mirlink.extras import install_advice
@@ -14,6 +15,18 @@ if TYPE_CHECKING:
     from mirlink.inference.result import Network
 
 Progress = Callable[[int, int], None]
+
+
+def step_counter(progress: Progress | None, total: int) -> Callable[[], None]:
+    """A function that reports one more step done, from any thread."""
+    lock, steps = Lock(), iter(range(1, total + 1))
+
+    def tick() -> None:
+        if progress:
+            with lock:
+                progress(next(steps), total)
+
+    return tick
 
 
 @dataclass(frozen=True)
@@ -110,6 +123,10 @@ class Method:
 
     def takes(self, option: str) -> bool:
         return any(own.name == option for own in self.options)
+
+    def peak_bytes(self, nodes: int, samples: int) -> int:
+        """A rough size of the copies of the data, and of the tables of pairs."""
+        return self.copies * 8 * samples * nodes + 200 * nodes**2
 
     def unavailable(self) -> str | None:
         """Why the method cannot run here, or None if it can."""

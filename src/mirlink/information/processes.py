@@ -60,7 +60,10 @@ def shared_zeros(shape: tuple[int, ...], dtype: DTypeLike, workers: int) -> NDAr
 
 
 def process_map(
-    task: Callable[[Item], Outcome], items: Iterable[Item], workers: int
+    task: Callable[[Item], Outcome],
+    items: Iterable[Item],
+    workers: int,
+    tick: Callable[[], None] = lambda: None,
 ) -> list[Outcome]:
     """`task` applied to each item, in the items' order; on threads where forking is not safe."""
     listed = list(items)
@@ -68,7 +71,7 @@ def process_map(
     def by_index(index: int) -> Outcome:
         return task(listed[index])
 
-    with process_rounds([lambda _: by_index], len(listed), workers, lambda: None) as run:
+    with process_rounds([lambda _: by_index], len(listed), workers, tick) as run:
         return run(None)
 
 

@@ -67,7 +67,7 @@ def curve_cost(settings: MethodSettings, nodes: int, samples: Sequence[int]) -> 
     method = METHODS[settings.method]
     options = settings.options | ({"p_sl": min(settings.p_sl)} if settings.p_sl else {})
     seconds = sum(method.seconds(nodes, size, options) for size in samples)
-    return Cost(seconds, _megabytes(method.copies * 8 * max(samples) * nodes + 200 * nodes**2))
+    return Cost(seconds, _megabytes(method.peak_bytes(nodes, max(samples))))
 
 
 def surrogates_cost(task: SurrogatesTask) -> Cost:

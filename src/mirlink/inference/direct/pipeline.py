@@ -1,14 +1,13 @@
 """The direct method from the trials to the network."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from threading import Lock
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from mirlink.inference.declaration import Progress
+from mirlink.inference.declaration import Progress, step_counter
 from mirlink.inference.direct.links.decision import PairEvidence, decide, pair_evidence
 from mirlink.inference.direct.links.description import describe
 from mirlink.inference.direct.links.notices import doubts, removal_notes, verdict_notes
@@ -150,7 +149,7 @@ def _fit(
         data,
         factors="factors" not in keep,
         threads=threads,
-        tick=_counter(progress, 2 * data.nodes),
+        tick=step_counter(progress, 2 * data.nodes),
         blocks=None
         if block_starts is None
         else np.flatnonzero(data.layout.time >= 0)[block_starts],
@@ -182,14 +181,3 @@ def _allowed(directed: Mask, options: dict[str, Any]) -> Mask:
     """A link without a direction of its own runs the way that the candidates allow."""
     candidates = options.get("candidates")
     return directed if candidates is None else directed & (candidates | ~candidates.T)
-
-
-def _counter(progress: Progress | None, total: int) -> Callable[[], None]:
-    lock, steps = Lock(), iter(range(1, total + 1))
-
-    def tick() -> None:
-        if progress:
-            with lock:
-                progress(next(steps), total)
-
-    return tick
