@@ -22,6 +22,7 @@ from mirlink.information.threads import thread_map
 Series = NDArray[np.float64]
 
 LAGS, RESAMPLES = 10, 100
+WINDOW_SHARE = 0.2  # of the recording
 PEER_SECONDS = 20.0
 THREAD_ROUNDS = 15  # on a shared host, both cores are seldom undisturbed at once
 RECORDINGS = {
@@ -101,7 +102,14 @@ def threads_and_resamples(name: str, values: Series) -> list[object]:
     first, second = (work().edges(all_pairs=True) for work in works)
     resampled = best_time(partial(mirlink.infer, values, resamples=RESAMPLES, threads=1), repeats=1)
     speed_ups = speed_up(one, two), speed_up(bare_one, bare_two)
-    return [name, *speed_ups, first.equals(second), f"{resampled / min(one):.1f}"]
+    identical, cost = first.equals(second), f"{resampled / min(one):.1f}"
+    return [name, *speed_ups, speed_up_of_windows(values), identical, cost]
+
+
+def speed_up_of_windows(values: Series) -> str:
+    length = round(WINDOW_SHARE * len(values))
+    works = [partial(mirlink.windows, values, length=length, threads=count) for count in (1, 2)]
+    return speed_up(*times_in_turn(works, rounds=3))
 
 
 def blas_kernels() -> str:
@@ -125,6 +133,7 @@ def main(data: Path | None = None) -> None:
             "data",
             "speed-up",
             "of bare products",
+            "of windows",
             "identical",
             f"{RESAMPLES} resamples, in single runs",
         ],
