@@ -50,7 +50,7 @@ def restricted(problem: Problem, kept: NDArray[np.bool_]) -> Problem:
 def parts_at_once(problem: Problem, samples: int) -> int:
     """How many parts of this length to solve side by side, which gains more than threads in each.
 
-    Together they take no more memory than the whole recording would.
+    By the method's estimate, they take no more memory together than the whole recording would.
     """
     # The other methods leave the cores to BLAS.
     if not (problem.method.threaded and can_fork()):

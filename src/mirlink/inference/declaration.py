@@ -82,8 +82,8 @@ class Method:
         Values for options that the user left out.
     seconds : callable
         A rough CPU time from the nodes, the samples and the options, for a scheduler.
-    copies : int
-        The peak memory, in copies of the data.
+    copies, pair_bytes : int
+        The peak memory: so many copies of the data, and so many bytes for each ordered pair.
     meaning : callable
         What a link does and does not say, from the network's `settings`.
     level : callable
@@ -112,6 +112,7 @@ class Method:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     seconds: Callable[[int, int, Mapping[str, Any]], float]
     copies: int = 40
+    pair_bytes: int = 200
     meaning: Callable[[Mapping[str, Any]], str]
     level: Callable[[Mapping[str, Any]], str] = "FDR {fdr:g}".format_map
     corrects: bool = True
@@ -126,7 +127,7 @@ class Method:
 
     def peak_bytes(self, nodes: int, samples: int) -> int:
         """A rough size of the copies of the data, and of the tables of pairs."""
-        return self.copies * 8 * samples * nodes + 200 * nodes**2
+        return self.copies * 8 * samples * nodes + self.pair_bytes * nodes**2
 
     def unavailable(self) -> str | None:
         """Why the method cannot run here, or None if it can."""

@@ -42,6 +42,7 @@ DIRECT = Method(
     options=(FDR, MAX_LAG, MIXING, ANGLES, KEEP, COVARIATES, CANDIDATES),
     defaults={"fdr": DEFAULT_FDR, "max_lag": None},
     seconds=lambda nodes, samples, _: nodes * (0.005 + samples * (2e-6 + 1e-8 * nodes)),
+    pair_bytes=1000,  # mostly the score of every form
     meaning=_meaning,
     threaded=True,
     detrends=True,
