@@ -116,10 +116,11 @@ def infer_batch(
             # One stretch may be too poor for the method. Merging reports every reason.
             return untested(problem, f"No network could be inferred: {error}.")
 
-    bounds, workers = spans.bounds[batch::batches], parts_at_once(problem, spans.length)
+    bounds = spans.bounds[batch::batches]
     tick = step_counter(progress, len(bounds))
     # The first loads the method and compiles its kernels, which the workers then inherit.
     first = process_map(partial(solve_span, problem.threads), bounds[:1], 1, tick)
+    workers = min(parts_at_once(problem, spans.length), len(bounds[1:])) or 1
     each = partial(solve_span, problem.threads // workers)
     return first + process_map(each, bounds[1:], workers, tick)
 
