@@ -1,10 +1,13 @@
 import multiprocessing
+import sys
 import threading
 import warnings
+from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from mirlink.information.threads import side_by_side, thread_map
+from mirlink.information.threads import side_by_side, single_threaded_blas, thread_map
 
 
 def on_two_threads():
@@ -46,4 +49,29 @@ def test_a_forked_process_gets_threads_of_its_own():
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         child.start()
     child.join()
+    assert child.exitcode == 0
+
+
+def blas_threads():
+    return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+
+@pytest.mark.skipif(not blas_threads(), reason="this BLAS has no threads to set")
+def test_blas_gets_one_thread_and_then_its_own_number_back():
+    with threadpool_limits(2, "blas"):
+        with single_threaded_blas():
+            assert blas_threads() == {1}
+        assert blas_threads() == {2}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_a_forked_worker_does_not_restart_the_threads_of_blas():
+    def work():
+        with single_threaded_blas():
+            assert len(list(Path("/proc/self/task").iterdir())) == 1
+
+    child = multiprocessing.get_context("fork").Process(target=work)
+    with single_threaded_blas(), warnings.catch_warnings(action="ignore"):
+        child.start()
+        child.join()
     assert child.exitcode == 0

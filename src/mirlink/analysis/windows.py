@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -23,6 +24,7 @@ from mirlink.inference.options import DEFAULT_FDR
 from mirlink.inference.result import InferenceWarning, Network
 from mirlink.information.processes import process_map
 from mirlink.information.series import UnusableSeriesError
+from mirlink.information.threads import single_threaded_blas
 from mirlink.recordings import as_recording
 from mirlink.recordings.wording import listed
 
@@ -122,7 +124,9 @@ def infer_batch(
     first = process_map(partial(solve_span, problem.threads), bounds[:1], 1, tick)
     workers = min(parts_at_once(problem, spans.length), len(bounds[1:])) or 1
     each = partial(solve_span, problem.threads // workers)
-    return first + process_map(each, bounds[1:], workers, tick)
+    # Held across the fork, so that no worker restarts the threads of BLAS.
+    with single_threaded_blas() if workers > 1 else nullcontext():
+        return first + process_map(each, bounds[1:], workers, tick)
 
 
 def merge_batches(

@@ -6,8 +6,9 @@ callers at once. Tasks write to separate outputs, so results never depend on the
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
 from operator import call
@@ -33,6 +34,21 @@ def resolve_threads(threads: int | None) -> int:
     if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
         raise ValueError(f"threads must be a whole number of at least 1, or None; got {threads!r}")
     return int(threads)
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """A threaded BLAS splits its sums by the number of threads, which changes their last bits.
+
+    One that already has a single thread is left alone: after a fork, any setting makes OpenBLAS
+    start its threads anew, and they spin for a tenth of a second.
+    """
+    from threadpoolctl import ThreadpoolController
+
+    libraries = ThreadpoolController().select(user_api="blas")
+    threaded = [one["filepath"] for one in libraries.info() if one["num_threads"] != 1]
+    with libraries.select(filepath=threaded).limit(limits=1):
+        yield
 
 
 def thread_map(

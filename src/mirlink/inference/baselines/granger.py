@@ -12,6 +12,7 @@ from mirlink.inference.directions import oriented_columns
 from mirlink.inference.fdr import benjamini_hochberg
 from mirlink.inference.options import CANDIDATES, COVARIATES, DEFAULT_FDR, FDR, MAX_LAG
 from mirlink.inference.result import Network, evidence_from
+from mirlink.information.threads import single_threaded_blas
 
 Floats = NDArray[np.float64]
 
@@ -112,12 +113,9 @@ def infer_granger(
     Covariates enter at equal time and at every lag. A row is used if it and its lags are
     complete and of one trial. Benjamini-Hochberg corrects for all the directions tested.
     """
-    from threadpoolctl import threadpool_limits
-
     model, apart = _Autoregression(trials, covariates), ~np.eye(len(names), dtype=bool)
     tested = apart if candidates is None else candidates
-    # A threaded BLAS splits its sums by the number of threads, which changes their last bits.
-    with threadpool_limits(1, "blas"):
+    with single_threaded_blas():
         highest = model.highest_order(max_lag)
         widest = model.products(highest, model.history >= highest)
         order, gram = model.fit(highest, widest)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from mirlink.inference.declaration import Progress, step_counter
 from mirlink.inference.direct.links.decision import PairEvidence, decide, pair_evidence
@@ -18,7 +17,7 @@ from mirlink.inference.direct.series.screening import Screening, screen, settle_
 from mirlink.inference.direct.terms.prepared import Prepared, prepare_series
 from mirlink.inference.directions import oriented_columns
 from mirlink.inference.result import Network
-from mirlink.information.threads import side_by_side
+from mirlink.information.threads import side_by_side, single_threaded_blas
 
 
 def infer_direct(
@@ -31,8 +30,7 @@ def infer_direct(
     **options: Any,
 ) -> Network:
     """Infer the direct links among the columns of `trials`. Nothing is random: `seed` is noted."""
-    # A threaded BLAS splits its sums by the number of threads, which changes their last bits.
-    with threadpool_limits(1, "blas"):
+    with single_threaded_blas():
         model = _fit(trials, names, fdr, progress, **options)
         decision, strengths = side_by_side(
             lambda: decide(model.evidence, fdr),
@@ -86,7 +84,7 @@ def resample(
     **options: Any,
 ) -> Mask:
     """The links in each subset of the blocks that begin at `edges`: subsets × nodes × nodes."""
-    with threadpool_limits(1, "blas"):
+    with single_threaded_blas():
         model = _fit(trials, names, fdr, progress, block_starts=edges[:-1], **options)
         linked = links_in_subsets(model.fitted, model.evidence, subsets, np.diff(edges), fdr)
     found = np.zeros((len(subsets), len(names), len(names)), dtype=bool)
