@@ -7,7 +7,7 @@ import numpy as np
 from mirlink.inference.direct.panel import Floats, Indices, Mask, Singles, skewness
 from mirlink.inference.direct.regression.columns import Columns
 from mirlink.inference.direct.regression.stepwise import StepwiseFit
-from mirlink.inference.direct.series.own_past import own_products
+from mirlink.inference.direct.series.curves import own_products
 from mirlink.inference.direct.terms.forms import Feature, Term
 from mirlink.inference.direct.terms.prepared import Prepared
 from mirlink.inference.direct.tuning import TUNING

@@ -3,7 +3,8 @@
 import numpy as np
 
 from mirlink.inference.direct.panel import Floats, count_rows, delayed
-from mirlink.inference.direct.series.own_past import FEW_LAGS, order_ceiling
+from mirlink.inference.direct.series.curves import FEW_LAGS
+from mirlink.inference.direct.series.histories import order_ceiling
 
 _LAGS = np.arange(FEW_LAGS + 1)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mirlink.inference.direct.blocks import block_map
 from mirlink.inference.direct.panel import Floats, Indices, Mask, count_rows, filled, standardise
 from mirlink.inference.direct.series.own_past import OwnModel, forecast_from_own_past
-from mirlink.information.processes import process_map, shared_zeros
 
 
 @dataclass(frozen=True)
@@ -19,18 +19,17 @@ class Forecasts:
     models: list[OwnModel]
 
     @classmethod
-    def of(cls, values: Floats, workers: int, *, curves: bool = True) -> "Forecasts":
-        levels, expected = (shared_zeros(values.shape, float, workers) for _ in range(2))
-        spreads = shared_zeros((len(values),), float, workers)
+    def of(cls, values: Floats, threads: int, *, curves: bool = True) -> "Forecasts":
+        levels, spreads = np.empty(values.shape), np.empty(len(values))
 
-        def forecast(node: int) -> OwnModel:
-            levels[node] = level = standardise(values[node])
-            known, scaled = filled(values[node]), filled(level)
-            spreads[node] = known @ scaled / max(float(scaled @ scaled), 1)
-            expected[node], model = forecast_from_own_past(level, curves=curves)
-            return model
+        def scale(block: slice) -> None:
+            levels[block] = standardise(values[block])
+            known, scaled = filled(values[block]), filled(levels[block])
+            spreads[block] = np.vecdot(known, scaled) / np.maximum(np.vecdot(scaled, scaled), 1)
 
-        return cls(levels, expected, spreads, process_map(forecast, range(len(values)), workers))
+        block_map(scale, values.shape, threads)
+        expected, models = forecast_from_own_past(levels, threads, curves=curves)
+        return cls(levels, expected, spreads, models)
 
     @property
     def curved(self) -> Mask:
