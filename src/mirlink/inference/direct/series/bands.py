@@ -7,7 +7,8 @@ so a link has to show at the other frequencies.
 import numpy as np
 from scipy.fft import rfft
 
-from mirlink.inference.direct.panel import FEWEST_TO_SHARE, Floats, Indices, Mask, Singles
+from mirlink.inference.direct.blocks import block_map
+from mirlink.inference.direct.panel import FEWEST_TO_SHARE, Floats, Indices, Mask, Singles, quantile
 from mirlink.inference.direct.series.segments import SEGMENT, Segments
 
 _MOST_SERIES = 32
@@ -17,13 +18,13 @@ _FRINGE, _RAISED = 0.1, 1.5  # the least coherence within a band, and its multip
 _WIDEST = 1 / 16  # of the spectrum. A network's own modes are wider.
 
 
-def shared_bands(innovations: Singles) -> Mask:
+def shared_bands(innovations: Singles, threads: int = 1) -> Mask:
     """Which frequencies of the `Segments` lie in such bands."""
     segments = Segments.of(innovations.shape[1])
     bands = np.zeros(segments.padded // 2 + 1, dtype=bool)
     if len(innovations) < FEWEST_TO_SHARE or _WIDEST * len(bands) < 2 * _HALF_WINDOW:
         return bands
-    coherence = _median_coherence(innovations, segments)
+    coherence = _median_coherence(innovations, segments, threads)
     raised = coherence > max(_FRINGE, _RAISED * np.median(coherence))
     for first, stop in _runs(raised):
         band = slice(first * _HALF_WINDOW, (stop + 1) * _HALF_WINDOW)
@@ -42,7 +43,7 @@ def _runs(flags: Mask) -> Indices:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-def _median_coherence(series: Singles, segments: Segments) -> Floats:
+def _median_coherence(series: Singles, segments: Segments, threads: int) -> Floats:
     """Over the pairs, in windows of frequencies that overlap by half."""
     if len(series) > _MOST_SERIES:
         # Any will do, but the choice must not depend on the columns' order.
@@ -50,9 +51,14 @@ def _median_coherence(series: Singles, segments: Segments) -> Floats:
     spectra = np.stack([rfft(series[:, rows], segments.padded) for rows in segments.rows], axis=2)
     count = spectra.shape[1] // _HALF_WINDOW
     halves = spectra[:, : count * _HALF_WINDOW].reshape(len(series), count, -1).transpose(1, 0, 2)
-    cross = halves @ halves.conj().transpose(0, 2, 1)
-    cross = cross[1:] + cross[:-1]
-    power = cross.diagonal(0, 1, 2).real + 1e-10
     first, second = np.triu_indices(len(series), 1)
-    pairs = np.abs(cross[:, first, second]) ** 2 / (power[:, first] * power[:, second])
-    return np.median(pairs, axis=1)
+
+    def in_windows(windows: slice) -> Floats:
+        some = halves[windows.start : windows.stop + 1]
+        cross = some @ some.conj().mT
+        cross = cross[1:] + cross[:-1]
+        power = cross.diagonal(0, 1, 2).real + 1e-10
+        pairs = np.abs(cross[:, first, second]) ** 2 / (power[:, first] * power[:, second])
+        return quantile(np.sort(pairs), 0.5)[:, 0]
+
+    return np.concatenate(block_map(in_windows, (count - 1, len(series) ** 2), threads))

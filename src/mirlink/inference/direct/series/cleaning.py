@@ -12,7 +12,7 @@ from mirlink.inference.direct.series.mixing import unmix
 from mirlink.inference.direct.series.scale import are_skewed, fan, stabilised, unskewed
 from mirlink.inference.direct.series.shared import Removal, remove_shared
 from mirlink.inference.direct.tuning import TUNING
-from mirlink.information.processes import process_map
+from mirlink.information.threads import thread_map
 
 _WORTH_A_TRY = 0.25  # the fan from which logarithms are tried; their errors then decide
 
@@ -33,12 +33,12 @@ def clean_series(values: Floats, layout: Layout, keep: Collection[str], threads:
     skewed = _skewed(values, layout, keep, threads)
     if skewed.any():
         values = values.copy()
-        values[skewed] = process_map(unskewed, values[skewed], threads)
+        values[skewed] = thread_map(unskewed, values[skewed], threads)
     plain = _clean(values, skewed, layout, keep, threads)
 
     if skewed.any():
         return plain
-    direction = np.median(_fans(plain.forecasts, values))
+    direction = np.median(_fans(plain.forecasts, values, threads))
     if abs(direction) < _WORTH_A_TRY:
         return plain
     logs, slopes = zip(*(stabilised(v, np.sign(direction)) for v in values), strict=True)
@@ -58,9 +58,12 @@ def clean_mixtures(
     return Cleaned(forecasts, removals, np.zeros(len(values), dtype=bool)), cleaned[:sensors]
 
 
-def _fans(forecasts: Forecasts, whole: Floats) -> Floats:
-    errors = thinned(forecasts.levels) - thinned(forecasts.expected)
-    return fan(errors, thinned(whole) - forecasts.spreads[:, None] * errors)
+def _fans(forecasts: Forecasts, whole: Floats, threads: int) -> Floats:
+    def measure(block: slice) -> Floats:
+        errors = thinned(forecasts.levels[block]) - thinned(forecasts.expected[block])
+        return fan(errors, thinned(whole[block]) - forecasts.spreads[block, None] * errors)
+
+    return np.concatenate(block_map(measure, whole.shape, threads))
 
 
 def _skewed(values: Floats, layout: Layout, keep: Collection[str], threads: int) -> Mask:

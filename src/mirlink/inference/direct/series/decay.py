@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirlink.inference.direct.panel import Floats, Layout, Mask, skewness, standardise, thinned
+from mirlink.inference.direct.blocks import block_map
+from mirlink.inference.direct.panel import Floats, Layout, Mask, count_rows, standardise, thinned
 
 _ITERATIONS, _FEWEST_ROWS = 5, 300
 _LEAST_MEMORY = 0.8  # from one sample to the next; with less, there is little to pool
@@ -27,14 +28,19 @@ class _Trace(NamedTuple):
     rest: float
 
 
-def undo_decay(values: Floats, layout: Layout) -> Mask:
+def undo_decay(values: Floats, layout: Layout, threads: int = 1) -> Mask:
     """Replace standardised traces by their events, if most series are such, and say which."""
-    traces = {}
-    for node, series in enumerate(values):
-        if trace := _as_trace(series):
+    signs = np.concatenate(
+        block_map(lambda block: _signs_of_jumps(values[block]), values.shape, threads)
+    )
+    traces, others = {}, np.count_nonzero(signs == 0)
+    for node in np.flatnonzero(signs).tolist():
+        if 2 * others < len(values) and (trace := _as_trace(values[node], signs[node])):
             traces[node] = trace
-        elif 2 * (node + 1 - len(traces)) >= len(values):
-            return np.zeros(len(values), dtype=bool)
+        else:
+            others += 1
+    if 2 * others >= len(values):
+        return np.zeros(len(values), dtype=bool)
     for node, (sign, decay, rest) in traces.items():
         for span in layout.spans():
             values[node, span] = sign * events_of(sign * values[node, span] - rest, decay)
@@ -66,20 +72,20 @@ def events_of(trace: Floats, decay: float) -> Floats:
     return events
 
 
-def _sign_of_jumps(series: Floats) -> float:
-    """0 unless the series is slow, jumps one way, and undoes part of each step, as noise does."""
-    now, last, before = map(thinned, (series[2:], series[1:-1], series[:-2]))
-    known = ~np.isnan(now + last + before)
-    steps, earlier = (now - last)[known], (last - before)[known]
-    skew, memory = skewness(steps), 1 - steps @ steps / (2 * max(len(steps), 1))
-    jumpy = abs(skew) > _LEAST_SKEW and memory > _LEAST_MEMORY and steps @ earlier < 0
-    return float(np.sign(skew) * jumpy)
+def _signs_of_jumps(values: Floats) -> Floats:
+    """0 unless a series is slow, jumps one way, and undoes part of each step, as noise does."""
+    now, last, before = map(thinned, (values[:, 2:], values[:, 1:-1], values[:, :-2]))
+    steps, earlier = now - last, last - before
+    gaps = np.isnan(steps) | np.isnan(earlier)
+    steps[gaps] = earlier[gaps] = 0
+    counts, squares = np.maximum(count_rows(~gaps), 1), np.vecdot(steps, steps)
+    skews = np.vecdot(steps * steps, steps) * np.sqrt(counts) / (squares + 1e-30) ** 1.5
+    slow = 1 - squares / (2 * counts) > _LEAST_MEMORY
+    return np.sign(skews) * ((np.abs(skews) > _LEAST_SKEW) & slow & (np.vecdot(steps, earlier) < 0))
 
 
-def _as_trace(series: Floats) -> _Trace | None:
+def _as_trace(series: Floats, sign: float) -> _Trace | None:
     """From the steps without an event. None unless these are a decay and white noise."""
-    if not (sign := _sign_of_jumps(series)):
-        return None
     lags = sign * np.array([series[2:], series[1:-1], series[:-2]])
     now, last, before = lags[:, ~np.isnan(lags).any(axis=0)]
     if len(now) < _FEWEST_ROWS:

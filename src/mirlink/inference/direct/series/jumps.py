@@ -14,6 +14,7 @@ from mirlink.inference.direct.panel import (
     running_sums,
 )
 from mirlink.inference.direct.tuning import TUNING
+from mirlink.information.threads import thread_map
 
 _MOST_TRIED = 60
 _SCALES = (1 / 4, 1, 4)  # of the window
@@ -36,7 +37,8 @@ def shared_jumps(values: Floats, layout: Layout, threads: int = 1) -> list[int]:
             spreads[k, block] = _measure_shifts(sums, counts, width, out=shifts[k, block])
 
     block_map(measure, values.shape, threads)
-    found = (_jumps(values, layout, *scale) for scale in zip(widths, shifts, spreads, strict=True))
+    scales = zip(widths, shifts, spreads, strict=True)
+    found = thread_map(lambda scale: _jumps(values, layout, *scale), scales, threads)
     return sorted(set().union(*found))
 
 
@@ -48,19 +50,17 @@ def _jumps(
     # Leaving out the largest keeps one series' own jump from counting as shared.
     score = squares.sum(axis=0) - squares.max(axis=0)
     least = chdtri(len(values) - 1, TUNING.shared_level * width / len(score))
-    jumps = []
-    for _ in range(_MOST_TRIED):
-        if score[peak := int(np.argmax(score))] <= least:
-            break
-        near = slice(peak - width // 2, peak + width // 2)
-        steps = filled(values[:, near] - values[:, near.start - 1 : near.stop - 1])
-        # The share of the shift that each single step makes: about 1 for a jump, much less for a
-        # drift, and much more for a pulse.
-        made = shifts[:, peak] / spreads @ steps / squares[:, peak].sum()
-        if 0.5 < made.max() < 1.5:
-            jumps.append(near.start + int(np.argmax(made)))
+    tried: list[int] = []
+    while len(tried) < _MOST_TRIED and score[peak := int(score.argmax())] > least:
+        tried.append(peak)
         score[max(peak - width, 0) : peak + width] = 0
-    return jumps
+    peaks, half = np.array(tried, dtype=np.intp), width // 2
+    steps = filled(np.diff(values.take(peaks[:, None] + np.arange(-half - 1, half), axis=1)))
+    # The share of the shift that each single step makes: about 1 for a jump, much less for a
+    # drift, and much more for a pulse.
+    made = np.einsum("sp,spr->pr", shifts[:, peaks] / spreads[:, None], steps)
+    largest = made.max(axis=1) / squares[:, peaks].sum(axis=0)
+    return (peaks - half + made.argmax(axis=1))[(largest > 0.5) & (largest < 1.5)].tolist()
 
 
 def _measure_shifts(sums: Floats, counts: Indices, width: int, out: Singles) -> Floats:

@@ -39,9 +39,12 @@ def row_weights(recorded: Floats, innovations: Floats) -> Floats:
     scales = 1 + (np.clip(slopes, 0, 1 - 1 / width) * sizes.any(axis=1))[:, None] * recent
     # In spike trains, sparse counts and held readings, the rare changes are the signal.
     varying = count_rows(recorded[:, 1:] == recorded[:, :-1]) < counts[:, 0] / 4
+    measured = np.flatnonzero(varying & present.any(axis=1))
+    ratios = [thinned((sizes[node] / scales[node])[present[node]]) for node in measured]
+    sample = np.full((len(ratios), max(map(len, ratios), default=1)), np.nan)
+    for row, some in zip(sample, ratios, strict=True):
+        row[: len(some)] = some
     typical = np.full((len(sizes), 1), np.inf)
-    ratios = sizes / scales
-    for node in np.flatnonzero(varying & present.any(axis=1)):
-        typical[node] = quantile(np.sort(thinned(ratios[node][present[node]])), 0.5)
+    typical[measured] = quantile(np.sort(sample), 0.5)
     weights = present / np.maximum(scales, sizes / (TUNING.outlier * typical + 1e-12))
     return weights / (np.sqrt(np.vecdot(weights, weights)[:, None] / counts) + 1e-300)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mirlink.inference.direct.blocks import block_map
+from mirlink.inference.direct.blocks import block_map, series_blocks
 from mirlink.inference.direct.panel import Floats, Layout, Mask, Singles, standardise
 from mirlink.inference.direct.series.artefacts import shared_artefacts
 from mirlink.inference.direct.series.bands import shared_bands
@@ -87,7 +87,7 @@ def prepare_series(
 ) -> Prepared:
     layout = Layout.of([len(trial) for trial in trials], max_lag)
     values = layout.spread(trials)
-    threads = layout.useful_workers(threads, len(values))
+    threads = min(threads, len(series_blocks(values.shape)))
     nodes, phases = len(values), values if angles else None
     if angles:
         values = np.array([phase_steps(series) for series in values])
@@ -110,7 +110,7 @@ def prepare_series(
         ceiling = asymmetry(unmixed, max_lag)
     else:
         if covariates is None and "decay" not in keep:
-            deconvolved = undo_decay(values, layout)
+            deconvolved = undo_decay(values, layout, threads)
         # Covariates and events act on their own scale, and a logarithm would bend it.
         keep = {"skew", *keep} if covariates is not None or deconvolved.any() else keep
         cleaned = clean_series(values, layout, keep, threads)
@@ -137,7 +137,7 @@ def prepare_series(
 
     block_map(load, values.shape, threads)
     innovations = design.feature(Feature.INNOVATION, 0)[:nodes]
-    bands = np.zeros(0, dtype=bool) if "cycles" in keep else shared_bands(innovations)
+    bands = np.zeros(0, dtype=bool) if "cycles" in keep else shared_bands(innovations, threads)
     usable = np.count_nonzero(weights[:nodes].any(axis=0))
     for covariate in values[nodes:]:
         # Where a driver is missing, the series that it drives look linked.
