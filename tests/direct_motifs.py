@@ -16,6 +16,11 @@ def remember(values, memory=0.5):
     return lfilter([1], [1, -memory], values)
 
 
+def with_gaps(values, shares, seed):
+    lost = np.random.default_rng(seed).random(values.shape) < np.array(shares)[:, None]
+    return np.where(lost, np.nan, values)
+
+
 def delay(values, steps):
     return np.concatenate([np.zeros(steps), values[: len(values) - steps]])
 

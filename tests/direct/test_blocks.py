@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from direct_motifs import noise, remember
+from direct_motifs import noise, remember, with_gaps
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 from mirlink.inference.direct.blocks import series_blocks
-from mirlink.inference.direct.panel import Layout, quantile, standardise
+from mirlink.inference.direct.panel import Layout, filled, quantile, skewnesses, standardise
 from mirlink.inference.direct.series.cycles import Sinusoids
 from mirlink.inference.direct.series.deviance import ShortForecasts
 from mirlink.inference.direct.series.noise import row_weights, without_wild_values
@@ -21,8 +21,7 @@ SEEDS = st.integers(0, 999)
 
 def gapped(seed, shares=(0, 0.01, 0.5)):
     """Series with memory. Each lacks its share of the samples, and all lack one more."""
-    values = remember(noise(len(shares), SAMPLES, seed))
-    values[np.random.default_rng(seed).random(values.shape) < np.array(shares)[:, None]] = np.nan
+    values = with_gaps(remember(noise(len(shares), SAMPLES, seed)), shares, seed)
     values[:, seed % SAMPLES] = np.nan
     return values
 
@@ -51,6 +50,13 @@ def test_quantiles_leave_out_the_gaps(seed, share):
     values = gapped(seed)
     expected = np.nanquantile(values, share, axis=1, keepdims=True)
     np.testing.assert_allclose(quantile(np.sort(values), share), expected, atol=1e-12)
+
+
+@given(seed=SEEDS)
+def test_skewnesses_leave_out_the_gaps(seed):
+    values = np.exp(gapped(seed))
+    found = skewnesses(filled(3 * standardise(values)), np.isfinite(values).sum(axis=1))
+    np.testing.assert_allclose(found, stats.skew(values, axis=1, nan_policy="omit"))
 
 
 @given(seed=SEEDS)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from direct_motifs import noise, remember
+from direct_motifs import noise, remember, with_gaps
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import BSpline
@@ -20,11 +20,6 @@ from mirlink.inference.direct.series.histories import Histories
 from mirlink.inference.direct.series.own_past import OwnModel, forecast_from_own_past
 
 SEEDS = st.integers(0, 999)
-
-
-def with_gaps(values, shares, seed):
-    lost = np.random.default_rng(seed).random(values.shape) < np.array(shares)[:, None]
-    return np.where(lost, np.nan, values)
 
 
 def lags(series, count):

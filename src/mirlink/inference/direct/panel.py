@@ -86,8 +86,13 @@ def count_rows(flags: Mask) -> Indices:
 
 def skewness(values: Floats | Singles) -> float:
     """Of one series without gaps, whose mean is about zero."""
-    squares = values * values
-    return float(squares @ values) * len(values) ** 0.5 / (float(values @ values) + 1e-30) ** 1.5
+    return float(skewnesses(values, len(values)))
+
+
+def skewnesses(values: Floats | Singles, counts: Indices | int) -> Floats:
+    """Of series with so many values each, zeros in their gaps, and a mean of about zero."""
+    cubes, squares = (np.vecdot(part, values).astype(float) for part in (values * values, values))
+    return cubes * counts**0.5 / (squares + 1e-30) ** 1.5
 
 
 def quantile(ordered: NDArray[Any], share: float) -> Floats:

@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mirlink.inference.direct.blocks import block_map
-from mirlink.inference.direct.panel import Floats, Layout, Mask, count_rows, standardise, thinned
+from mirlink.inference.direct.panel import (
+    Floats,
+    Layout,
+    Mask,
+    count_rows,
+    skewnesses,
+    standardise,
+    thinned,
+)
 
 _ITERATIONS, _FEWEST_ROWS = 5, 300
 _LEAST_MEMORY = 0.8  # from one sample to the next; with less, there is little to pool
@@ -78,9 +86,9 @@ def _signs_of_jumps(values: Floats) -> Floats:
     steps, earlier = now - last, last - before
     gaps = np.isnan(steps) | np.isnan(earlier)
     steps[gaps] = earlier[gaps] = 0
-    counts, squares = np.maximum(count_rows(~gaps), 1), np.vecdot(steps, steps)
-    skews = np.vecdot(steps * steps, steps) * np.sqrt(counts) / (squares + 1e-30) ** 1.5
-    slow = 1 - squares / (2 * counts) > _LEAST_MEMORY
+    counts = np.maximum(count_rows(~gaps), 1)
+    skews = skewnesses(steps, counts)
+    slow = 1 - np.vecdot(steps, steps) / (2 * counts) > _LEAST_MEMORY
     return np.sign(skews) * ((np.abs(skews) > _LEAST_SKEW) & slow & (np.vecdot(steps, earlier) < 0))
 
 

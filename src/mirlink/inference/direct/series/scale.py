@@ -8,6 +8,7 @@ from mirlink.inference.direct.panel import (
     count_rows,
     filled,
     skewness,
+    skewnesses,
     standardise,
     thinned,
     value_range,
@@ -17,8 +18,7 @@ _OFFSETS = (0.002, 0.03, 0.2, 0.6, 0.95)  # of a logarithm, as quantiles of the 
 
 
 def are_skewed(values: Floats, least: float) -> Mask:
-    scores = filled(standardise(values))
-    skews = np.vecdot(scores * scores, scores) / np.maximum(count_rows(~np.isnan(values)), 1)
+    skews = skewnesses(filled(standardise(values)), count_rows(~np.isnan(values)))
     return (np.abs(skews) > least) & has_a_middle(values)
 
 
