@@ -154,3 +154,17 @@ def test_names_that_look_like_numbers_or_gaps_stay_text(tmp_path):
     assert task.reading == {"exclude": ["2e3"], "rate": 1000}
     assert (task.options["covariates"], task.options["candidates"]) == (["1e3"], [["007", "3e3"]])
     assert planned.contrasts["NA-vs-1e3"].fdr == 0.1
+
+
+def test_a_star_never_takes_the_file_of_a_recording_that_the_study_leaves_out(tmp_path):
+    files = ["data/s1.csv", "data/s2.csv", "data/s2_motion.tsv"]
+    with pytest.raises(ConfigError, match=r"there is no file .*s1_motion\.tsv"):
+        study(tmp_path, files, files[0], inference={"covariates": "*_motion.tsv"})
+
+
+@pytest.mark.parametrize("typed", ["*_desc-confounds.tsv", "*confounds.tsv"])
+def test_sidecars_are_no_other_recordings(tmp_path, typed):
+    ends = ["_timeseries.tsv", "_desc-confounds.tsv", "_desc-confounds.json", ".json"]
+    files = [f"sub-01_task-rest{end}" for end in ends]
+    (subject,) = study(tmp_path, files, files[0], inference={"covariates": typed}).subjects.values()
+    assert subject.beside["covariates"] == tmp_path / files[1]

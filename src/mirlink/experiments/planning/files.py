@@ -43,12 +43,18 @@ class Finder:
         """A file that goes with a recording, or else one for all of them.
 
         `*` stands for the recording's name without the suffix. For one that is `alone` in its
-        folder it may stand for anything, since no file there can be another subject's.
+        folder among the subjects, it may stand for anything but the name of a file of its kind.
         """
         name = typed.replace("*", _without_suffix(recording).name)
         if alone and not (recording.parent / name).is_file():
             found = glob.glob(typed, root_dir=recording.parent)  # noqa: PTH207
-            if len(others := {recording.parent / one for one in found} - {recording}) == 1:
+            others = {recording.parent / one for one in found} - {recording}
+            taken = {
+                recording.parent / typed.replace("*", _without_suffix(one).name)
+                for one in recording.parent.iterdir()
+                if _suffix(one) == _suffix(recording)
+            }
+            if len(others) == 1 and others.isdisjoint(taken):
                 return _for_snakemake(others.pop(), where)
         return _for_snakemake(_first(name, [recording.parent, *self._folders], where), where)
 
@@ -132,6 +138,10 @@ def _named(found: dict[Path, Path], where: str) -> dict[str, Path]:
 
 def _without_suffix(path: Path) -> Path:
     return Path(str(path).removesuffix(".gz")).with_suffix("")
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).suffix
 
 
 def _safe(path: Path) -> str:
