@@ -110,3 +110,21 @@ def test_data_names_the_folder_of_public_sets_and_compare_does_without_it(tmp_pa
     ]:
         with pytest.raises(ConfigError, match=message):
             checked_plan(config, layer)
+
+
+@pytest.mark.parametrize(
+    ("recordings", "names"),
+    [
+        ("*/*.csv", ["data_a"]),
+        ("**/*.csv", ["data_a", "data_results_b"]),
+        ("../*/*/*.csv", ["work_data_a"]),
+        ("results/*.csv", ["claims"]),
+    ],
+)
+def test_a_glob_takes_the_runs_own_files_only_if_it_names_their_folder(
+    tmp_path, monkeypatch, recordings, names
+):
+    (work := tmp_path / "work").mkdir()
+    monkeypatch.chdir(work)
+    files = ["data/a.csv", "data/results/b.csv", "results/claims.csv"]
+    assert list(subjects(work, recordings, *files).subjects) == names

@@ -94,6 +94,9 @@ class Finder:
             if self._is_recording(folder / typed):
                 return {Path(os.path.normpath(folder / typed)): Path(typed.name)}
             names = glob.glob(str(typed), root_dir=folder, recursive=True)  # noqa: PTH207
+            # What a run writes would be subjects of the next, unless the glob asks for it.
+            asked = _run_folder(folder / fixed)
+            names = [one for one in names if _run_folder((folder / one).parent) in (None, asked)]
             if files := sorted(Path(name) for name in names if self._is_recording(folder / name)):
                 return {Path(os.path.normpath(folder / f)): f.relative_to(fixed) for f in files}
         # The example subjects, for a quick.yaml that was copied elsewhere or handed to a module.
@@ -103,6 +106,12 @@ class Finder:
 
     def _is_recording(self, path: Path) -> bool:
         return path.is_file() or (path.is_dir() and bool(self.files_of(path)))
+
+
+def _run_folder(path: Path) -> Path | None:
+    """The folder of the workflow's own that holds `path`, if one does."""
+    own = (Path(name).resolve() for name in ("results", ".snakemake"))
+    return next(filter(path.resolve().is_relative_to, own), None)
 
 
 def _first(name: str, folders: Sequence[Path], where: str, kind: str = "file") -> Path:
