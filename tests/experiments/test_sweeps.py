@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from small_experiments import simulate, small_batches, small_rows
 
+from mirlink.experiments.config.messages import ConfigError
 from mirlink.experiments.config.values import SweptValues
 from mirlink.experiments.stages import cells
 from mirlink.experiments.stages.scores import save_scores
@@ -58,6 +59,23 @@ def test_each_swept_name_takes_the_keys_it_knows():
     batches = small_batches(sweep={"network.name": ["paper16", "scale_free"]})
     networks = sorted((one.network.as_written() for one in data_sets(batches)), key=len)
     assert networks == [{"name": "paper16"}, {"name": "scale_free", "nodes": 8}]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_swept_system_amends_its_own_default_network(order):
+    def networks(names, network):
+        sweep = {"system.name": names[::order]}
+        batches = small_batches(system={"name": names[0]}, network=network, sweep=sweep)
+        return {one.system.name: one.network for one in batches.data_sets}
+
+    amended = {"directed": True, "nodes": 20}
+    together = networks(["var", "logistic_maps", "lorenz", "normal_variates"], amended)
+    for name in ("var", "logistic_maps"):
+        assert together[name] == networks([name], amended)[name]
+    assert together["lorenz"].as_written() == {"name": "paper16", "directed": True}
+    assert together["normal_variates"] is None
+    with pytest.raises(ConfigError, match=r"network\.nodez"):
+        networks(["var", "lorenz"], {"nodez": 20})
 
 
 @pytest.mark.parametrize("batch", [1, 4])

@@ -115,16 +115,20 @@ class Sweep:
         return [one for swept, each in combinations for one in method_settings(each, swept)]
 
     def data_sets(self, *, sample: bool = False) -> Iterator[DataSet]:
-        networks = [(s, m and chosen(m)) for s, m in self._combinations("network", sample=sample)]
         observations = [
             (s, parameters_of(m)) for s, m in self._combinations("observation", sample=sample)
         ]
-        defaults: dict[str, Choice | None] = {}
+        by_system: dict[str, tuple[Choice | None, list[tuple[Parameters, Choice | None]]]] = {}
         for swept_system, model in self._combinations("system", sample=sample):
             system = chosen(model)
-            if model.name not in defaults:
-                defaults[model.name] = model.default_network() and chosen(model.default_network())
-            default = defaults[model.name]
+            if model.name not in by_system:
+                own = model.default_network()
+                amended = self._combinations("network", own, sample=sample)
+                by_system[model.name] = (
+                    own and chosen(own),
+                    [(s, m and chosen(m)) for s, m in amended],
+                )
+            default, networks = by_system[model.name]
             if default is None and networks[0][1] and "system.name" not in swept_system:
                 raise ConfigError(
                     f"{self.where}.network", f"{model.name} has its own network; remove this key"
@@ -142,15 +146,17 @@ class Sweep:
                     swept=swept,
                 )
 
-    def _combinations(self, part: str, *, sample: bool = False) -> Iterator[tuple[Parameters, Any]]:
+    def _combinations(
+        self, part: str, default: BaseModel | None = None, *, sample: bool = False
+    ) -> Iterator[tuple[Parameters, Any]]:
         """The swept values and the checked model, for each combination within one section."""
         axes = self.axes(f"{part}.", sample=sample)
-        base = self._base(part)
+        base = self._base(part, default)
         if base is None:
             yield {}, None
             return
-        # Where the name is swept, each model takes those of the keys that it knows.
-        optional = self._fields(part) if f"{part}.name" in axes else {}
+        # Where the model changes along the sweep, each takes those of the keys that it knows.
+        optional = self._fields(part) if part in _CATALOGUES else {}
         for values in islice(product(*axes.values()), 1 if sample else None):
             swept, data = dict(zip(axes, values, strict=True)), dict(base)
             for name, value in swept.items():
@@ -180,8 +186,8 @@ class Sweep:
             problem += f". To try several values, write sweep: {{{error.path}: [...]}}"
         return ConfigError(self._path(error.path), problem)
 
-    def _base(self, part: str) -> Parameters | None:
-        """A section as written. Sweeping a network that is not named sweeps the system's own."""
+    def _base(self, part: str, default: BaseModel | None = None) -> Parameters | None:
+        """A section as written. A network without a name amends `default`, or else the first."""
         base = getattr(self.experiment, part)
         if part in _FIXED or f"{part}.name" in self.experiment.sweep or "name" in (base or {}):
             return base or {}
@@ -189,10 +195,14 @@ class Sweep:
             return base
         if not base and not any(name.startswith("network.") for name in self.experiment.sweep):
             return None
-        default = self.first("system").default_network()
+        default = default or next(self._default_networks(), None)
         if default is None:
             raise ConfigError(f"{self.where}.network", "this system has its own network")
         return default.model_dump() | (base or {})
+
+    def _default_networks(self) -> Iterator[BaseModel]:
+        systems: list[Any] = self._models("system")
+        return filter(None, (system.model_construct().default_network() for system in systems))
 
     def _named(self, part: str, name: Any) -> type[BaseModel]:
         catalogue = _CATALOGUES[part]
@@ -207,13 +217,16 @@ class Sweep:
         """The fields of every model that a section takes along the sweep."""
         if part in _FIXED:
             return dotted_fields(_FIXED[part])
+        return {key: field for one in self._models(part) for key, field in one.model_fields.items()}
+
+    def _models(self, part: str) -> list[type[BaseModel]]:
         if names := self.experiment.sweep.get(f"{part}.name"):
-            models = [self._named(part, name) for name in names.expand(ends_only=True)]
-        elif (base := self._base(part)) is not None:
-            models = [self._named(part, base.get("name"))]
-        else:
-            models = []
-        return {key: field for model in models for key, field in model.model_fields.items()}
+            return [self._named(part, name) for name in names.expand(ends_only=True)]
+        if (base := self._base(part)) is None:
+            return []
+        if part == "network" and "name" not in (self.experiment.network or {}):
+            return [type(default) for default in self._default_networks()]
+        return [self._named(part, base.get("name"))]
 
     def _is_whole(self, name: str) -> bool:
         part, _, key = name.partition(".")
