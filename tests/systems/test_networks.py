@@ -134,3 +134,20 @@ def test_a_mutual_link_of_an_edge_list_runs_both_ways(tmp_path):
     network = NETWORKS["file"](path=str(path), directed=True).build(0)
     links = {(i, j): network.lags[i, j] for i, j in np.argwhere(network.adjacency).tolist()}
     assert links == {(0, 1): 2, (1, 0): 3, (1, 2): 4, (2, 3): 1, (3, 2): 1}
+
+
+@pytest.mark.parametrize("names", [None, ["x1", "x2", "x3"]])
+def test_a_small_weighted_matrix_may_have_a_diagonal(tmp_path, read, names):
+    np.save(tmp_path / "net.npy", [[0.5, 0.3, 0], [0, 0.5, 0.3], [0, 0, 0.5]])
+    text = "0.5,0.3,0\n0,0.5,0.3\n0,0,0.5\n"
+    for topology in (
+        read(text, names),
+        read(f"x1,x2,x3\n{text}", names),
+        read_network(tmp_path / "net.npy", names),
+    ):
+        assert links(topology) == pairs("x1|x2", "x2|x3")
+
+
+def test_fractions_as_weights_or_as_the_series_names_make_no_matrix(read):
+    assert links(read("0,1,2\n1,2,0.5\n2,3,0.5\n")) == pairs("0|1", "1|2", "2|3")
+    assert links(read("1.1,1.2\n1.2,2.1\n", ["1.1", "1.2", "2.1"])) == pairs("1.1|1.2", "1.2|2.1")

@@ -62,8 +62,9 @@ def read_network(
         Whether an edge list's columns `sign` and `lag` are read. A truth needs neither.
     """
     try:
-        rows = _read_rows(Path(path), [*(names or ()), *ignore])
-        matrix = _as_matrix(rows)
+        known = [*(names or ()), *ignore]
+        rows = _read_rows(Path(path), known)
+        matrix = _as_matrix(rows, known)
         if matrix is None:
             labels, links = _edge_list(rows, signs_and_lags)
         else:
@@ -137,7 +138,7 @@ def _has_titles(rows: Rows) -> bool:
     return bool(_END_TITLES.fullmatch("|".join(cell.strip() for cell in rows[0][:2]).lower()))
 
 
-def _as_matrix(rows: Rows) -> tuple[Floats, list[str] | None] | None:
+def _as_matrix(rows: Rows, known: Collection[str]) -> tuple[Floats, list[str] | None] | None:
     """The matrix and its names, or None for an edge list."""
     if not rows:
         raise ValueError("it is empty")
@@ -156,6 +157,12 @@ def _as_matrix(rows: Rows) -> tuple[Floats, list[str] | None] | None:
             continue
         # Rows of two or three cells could be an edge list too.
         if len(rows[-1]) > 3 or not values.diagonal().any() or np.isin(values, (0, 1)).all():
+            return values, labels
+        # Its nodes would be in the file's first two columns, and a fraction is hardly a node.
+        ends = slice(2 - (len(rows[-1]) - len(values)))
+        if any(
+            _number(cell) % 1 and cell.strip() not in known for row in cells for cell in row[ends]
+        ):
             return values, labels
     return None
 
