@@ -151,3 +151,31 @@ def test_a_small_weighted_matrix_may_have_a_diagonal(tmp_path, read, names):
 def test_fractions_as_weights_or_as_the_series_names_make_no_matrix(read):
     assert links(read("0,1,2\n1,2,0.5\n2,3,0.5\n")) == pairs("0|1", "1|2", "2|3")
     assert links(read("1.1,1.2\n1.2,2.1\n", ["1.1", "1.2", "2.1"])) == pairs("1.1|1.2", "1.2|2.1")
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "arrows"),
+    [
+        ("regulator,target\na,b\nb,c\n", None, "a>b b>c"),
+        ("Source,gene,score\na,b,high\n", ["a", "b"], "a>b"),
+        ("target,regulator,weight\na,b,1\nb,c,0\n", None, "b>a"),
+        ("to,from\na,b\nc\n", None, "b>a"),
+        # These first rows are links.
+        ("driver,a\nb,c\n", ["driver", "a", "b", "c"], "driver>a b>c"),
+        ("driver,a\na,b\n", None, "driver>a a>b"),
+        ("driver,a,0.5\nb,c,1\n", None, "driver>a b>c"),
+        ("stimulus,response\n", None, "stimulus>response"),
+        ("u,a\nb,c\n", None, "u>a b>c"),
+        ("cause,other\n0,1\n0,0\n", None, "cause>other"),
+    ],
+)
+def test_one_known_title_makes_a_header(read, text, names, arrows):
+    topology = read(text, names, directed=True)
+    found = np.array(topology.names)[np.argwhere(topology.adjacency)]
+    assert " ".join(map(">".join, found)) == arrows
+
+
+@pytest.mark.parametrize("header", ["id,source,target", ",source,gene", "source,kind,target"])
+def test_titles_in_other_columns_are_refused(read, header):
+    with pytest.raises(ValueError, match="must begin source,target"):
+        read(f"{header}\n0,a,b\n")

@@ -24,9 +24,10 @@ _LINK_COLUMNS = ("weight", "sign", "lag")
 # The values of a column `direction` for which a row stands for both ways.
 _MUTUAL = ("both", "none")
 _MAX_BYTES = 2**28
+_SOURCE = r"(source|src|from|cause|driver|parent|pre)[ _]?(node|id)?"
+_TARGET = r"(target|dst|dest|destination|to|effect|response|child|post)[ _]?(node|id)?"
 _END_TITLES = re.compile(
-    r"(source|src|from|cause|driver|parent|pre)[ _]?(node|id)?"
-    r"\|(target|dst|dest|destination|to|effect|response|child|post)[ _]?(node|id)?"
+    rf"{_SOURCE}\|{_TARGET}"
     r"|(node|vertex)[ _]?[1ai]\|(node|vertex)[ _]?[2bj]|i\|j|u\|v"
 )
 # Our own tables put an apostrophe before a name that a spreadsheet would take for a formula.
@@ -66,7 +67,7 @@ def read_network(
         rows = _read_rows(Path(path), known)
         matrix = _as_matrix(rows, known)
         if matrix is None:
-            labels, links = _edge_list(rows, signs_and_lags)
+            labels, links = _edge_list(rows, known, signs_and_lags)
         else:
             labels, links = _matrix_links(*matrix, names, symmetrise or directed)
         return _assemble(labels, links, names, ignore, directed)
@@ -138,6 +139,24 @@ def _has_titles(rows: Rows) -> bool:
     return bool(_END_TITLES.fullmatch("|".join(cell.strip() for cell in rows[0][:2]).lower()))
 
 
+def _header_order(rows: Rows, known: Collection[str]) -> int:
+    """1 for an edge list's header with the source first, -1 with the target first, 0 for none."""
+    if _has_titles(rows):
+        return 1
+    header = [cell.strip() for cell in rows[0]]
+    nodes = {*known, *(cell.strip() for row in rows[1:] for cell in row[:2])}
+    # One known title is enough, unless the row could well be a link.
+    if len(rows) < 2 or len(header) < 2 or not all(header[:2]) or nodes.intersection(header[:2]):
+        return 0
+    if any(re.match(r"[-+.\d{]", cell) for cell in header):
+        return 0
+    first, second, *others = (
+        bool(re.fullmatch(_SOURCE, title)) - bool(re.fullmatch(_TARGET, title))
+        for title in map(str.lower, header)
+    )
+    return 0 if any(others) else int(np.sign(first - second))
+
+
 def _as_matrix(rows: Rows, known: Collection[str]) -> tuple[Floats, list[str] | None] | None:
     """The matrix and its names, or None for an edge list."""
     if not rows:
@@ -191,10 +210,12 @@ def _matrix_links(
     return labels, [(labels[i], labels[j], values[i, j], 1) for i, j in pairs]
 
 
-def _edge_list(rows: Rows, signs_and_lags: bool) -> tuple[list[str], list[Link]]:
+def _edge_list(
+    rows: Rows, known: Collection[str], signs_and_lags: bool
+) -> tuple[list[str], list[Link]]:
     columns = back = {"weight": 2}
     direction = None
-    if _has_titles(rows):
+    if order := _header_order(rows, known):
         titles = [title.strip().lower().replace("linked", "weight") for title in rows[0]]
         wanted = _LINK_COLUMNS if signs_and_lags else ("weight",)
         columns = {title: titles.index(title) for title in wanted if title in titles}
@@ -210,7 +231,7 @@ def _edge_list(rows: Rows, signs_and_lags: bool) -> tuple[list[str], list[Link]]
     labels: dict[str, None] = {}
     links = []
     for row in rows:
-        ends = [cell for cell in row[:2] if cell]
+        ends = [cell for cell in row[:2] if cell][:: order or 1]
         labels.update(dict.fromkeys(ends))
         if len(ends) == 2:
             links.append(_link(ends[0], ends[1], row, columns))
