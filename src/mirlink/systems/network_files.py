@@ -31,7 +31,8 @@ _END_TITLES = re.compile(
     r"|(node|vertex)[ _]?[1ai]\|(node|vertex)[ _]?[2bj]|i\|j|u\|v"
 )
 # Our own tables put an apostrophe before a name that a spreadsheet would take for a formula.
-_GUARDED = re.compile(r"'(?='*\s*[=+\-@]|'*[\t\r])")
+# Apostrophes count too, so that the guard can be undone without doubt.
+FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 
 
 def read_network(
@@ -268,7 +269,7 @@ def _entry(row: list[str], columns: dict[str, int], title: str) -> float:
 
 
 def _plain(label: str) -> str:
-    return label[1:] if _GUARDED.match(label) else label.strip()
+    return label[1:] if label.startswith("'") and FORMULA.match(label) else label.strip()
 
 
 def _positions(labels: list[str], names: Sequence[str], ignore: Collection[str]) -> dict[str, int]:
