@@ -1,5 +1,6 @@
 """Where a finished run's time went, from its logs: python -m benchmarks.run_profile results"""
 
+import argparse
 import re
 import sys
 from collections import defaultdict
@@ -14,10 +15,10 @@ _CPU_SECONDS = re.compile(r"\(([\d.]+) s of CPU\)")
 def main(results: Path) -> None:
     columns = [*STAGES, "other"]
     seconds: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(columns, 0.0))
-    for log in results.glob("logs/*/*.log"):
+    for log in results.glob("logs/*/**/*.log"):
         if match := _CPU_SECONDS.search(log.read_text(encoding="utf-8")):
             stage = log.stem.split("-")[0]
-            for row in ("all", log.parent.name):
+            for row in ("all", log.relative_to(results).parts[1]):
                 seconds[row][stage if stage in STAGES else "other"] += float(match[1])
     if not seconds:
         sys.exit(f"{results} holds no logs of finished jobs")
@@ -32,4 +33,6 @@ def main(results: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", type=Path, help="the results folder of a run")
+    main(parser.parse_args().results)
