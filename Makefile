@@ -35,7 +35,12 @@ quick: environment
 	$(SNAKEMAKE) $(QUICK) $(OPTIONS)
 	@echo "The quick look, too small to judge the paper by, is in quick/results/report.html"
 
+# Snakemake heeds only the last --config, and only the last --configfile.
 compare: environment
+	$(if $(and $(DATA),$(filter -C% --config --config=%,$(OPTIONS))), \
+	  $(error --config would undo DATA; leave DATA out and add data=$(DATA) to that --config))
+	$(if $(and $(filter yes,$(PCMCI)),$(filter --configf%,$(OPTIONS))), \
+	  $(error --configfile would undo PCMCI; leave PCMCI out and name config/compare_pcmci.yaml first in it))
 	$(SNAKEMAKE) compare $(LONG_RUN) $(if $(filter yes,$(PCMCI)),--configfile config/compare_pcmci.yaml) \
 	  $(if $(DATA),--config "data=$$(realpath -- "$(DATA)")") $(OPTIONS)
 
