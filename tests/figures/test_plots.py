@@ -211,3 +211,26 @@ def test_the_scatter_matrix_of_a_system_that_diverged_says_so(tmp_path):
     save_arrays(tmp_path / "excerpt.npz", [("diverged_0", "the run diverged")])
     figure = draw("scatter", {"title": "Mine"}, {"excerpt": str(tmp_path / "excerpt.npz")})
     assert "the run diverged" in " ".join(text.get_text() for text in figure.texts)
+
+
+def unlinked_scores(method="paper", **sweep):
+    return score_table(lambda _: (0, 0), samples=[300], **sweep).assign(tp=0, method=method)
+
+
+@pytest.mark.parametrize(
+    ("experiments", "labels"),
+    [
+        (
+            [(title, unlinked_scores(system__nodes=[n, 8])) for title, n in (("A", 4), ("B", 6))],
+            ["4", "A: 8", "6", "B: 8"],
+        ),
+        ([("A", unlinked_scores(system__K=[0.25001, 0.25002]))], ["0.25001", "0.25002"]),
+        ([("A", unlinked_scores())] * 2, ["A (1)", "A (2)"]),
+        ([(title, unlinked_scores().assign(subject="s1")) for title in "AB"], ["A: s1", "B: s1"]),
+        # One title joins experiments that differ in their methods, or in their parts.
+        ([("A", unlinked_scores(name, system__K=[1])) for name in ("paper", "direct")], ["1", "1"]),
+        ([("A", unlinked_scores()), ("A", unlinked_scores().assign(tp=1))], ["A", "A"]),
+    ],
+)
+def test_the_comparison_pools_no_different_experiments_or_values(experiments, labels):
+    assert list(comparison.combine(experiments)["data"]) == labels

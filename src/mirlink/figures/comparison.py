@@ -20,28 +20,51 @@ def combine(experiments: Iterable[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
     `data` names each swept setting or recording, `part` is its place on the scoreboard, and `test`
     names the method, with its level where an experiment has several.
     """
-    table = layout.prepare(pd.concat([_placed(*one) for one in experiments], ignore_index=True))
+    placed = [_placed(*one).assign(place=n) for n, one in enumerate(experiments, start=1)]
+    table = _labelled(layout.prepare(pd.concat(placed, ignore_index=True)))
     alone = table.groupby(["title", "method"])["test"].transform("nunique") == 1
     tests = table["method"].map(method_label).where(alone, table["test"].astype(str))
     return table.assign(test=pd.Categorical(tests, tests.unique()))
 
 
 def _placed(title: str, scores: pd.DataFrame) -> pd.DataFrame:
-    scores = scores.assign(title=title, group="", data=title)
+    scores = scores.assign(title=title, group="", setting="", brief=False)
     if "subject" in scores:
         # Methods may use different numbers of a recording's samples.
         longest = scores.groupby("subject")["samples"].transform("max")
-        return scores.assign(part=Part.RECORDING, data=scores["subject"], samples=longest)
+        return scores.assign(
+            part=Part.RECORDING, setting=scores["subject"], brief=True, samples=longest
+        )
     swept = swept_columns(scores)
     links = scores["tp"] + scores["fn"]
     if swept:
-        values = scores[swept].map(value_label).agg(", ".join, axis=1)
-        scores["data"] = values if links.max() == 0 else title + ": " + values
+        values = scores[swept].apply(_value_labels).agg(", ".join, axis=1)
+        scores = scores.assign(setting=values, brief=links.max() == 0)
     part = Part.CONDITION if scores["samples"].nunique() == 1 else Part.CURVE
     if part is Part.CURVE and len(swept) == 1 and layout.is_quantity(scores[swept[0]]):
         part, scores = Part.HEATMAP, scores.assign(axis=swept[0], value=scores[swept[0]])
-    unlinked = links.groupby(scores["data"]).transform("max") == 0
+    unlinked = links.groupby(scores["setting"]).transform("max") == 0
     return scores.drop(columns=swept).assign(part=np.where(unlinked, Part.UNLINKED, part))
+
+
+def _value_labels(values: pd.Series) -> pd.Series:
+    """In full, if rounding would make two of them one."""
+    labels = values.map(value_label)
+    return values.map(str) if labels.nunique() < values.nunique(dropna=False) else labels
+
+
+def _labelled(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows are pooled by `data`, so it leaves the title out only where that confuses none.
+
+    Experiments of one title share their rows, unless they also share a test.
+    """
+    places = table.groupby(["part", "title", "setting", "test"], observed=True)["place"]
+    clash = (places.transform("nunique") > 1).groupby(table["place"]).transform("any")
+    title = table["title"] + table["place"].map(" ({})".format).where(clash, "")
+    full = (title + ": " + table["setting"]).where(table["setting"] != "", title)
+    short = table["setting"].where(table["brief"], full)
+    shared = title.groupby([table["part"], short]).transform("nunique") > 1
+    return table.assign(title=title, data=full.where(shared, short))
 
 
 @style.styled()
