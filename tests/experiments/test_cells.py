@@ -36,6 +36,7 @@ def test_nodes_that_move_keep_their_links_beside_nodes_at_rest(tmp_path, changes
     save_arrays(series, [("0", values), ("trial_starts_0", [0])])
     (row,) = score_batch(batches.inference_job(key).task, networks, series, [])
     assert (row["status"], row["tp"], row["fp"]) == ("at_rest", found, 0)
+    assert row["reason"] == "x1, x4, x5, x6, x7, x8 and 8 more are constant"
 
 
 def test_a_diverging_data_set_is_a_row_and_its_batch_carries_on(tmp_path):

@@ -16,6 +16,7 @@ from mirlink.inference.api import infer_network
 from mirlink.information.processes import cpu_seconds
 from mirlink.information.series import extremes
 from mirlink.recordings import Recording
+from mirlink.recordings.wording import listed
 from mirlink.systems.topology import Floats
 
 Mask = NDArray[np.bool_]
@@ -161,7 +162,9 @@ def _among(
     if found.evidence is not None:
         evidence = np.full(shape, -np.inf)
         evidence[block] = found.evidence
-    return replace(found, links=links, evidence=evidence, status="at_rest")
+    constant = list(compress(observed.names, ~moving))
+    reason = f"{listed(constant)} {'are' if len(constant) > 1 else 'is'} constant"
+    return replace(found, links=links, evidence=evidence, status="at_rest", reason=reason)
 
 
 def infer_links(
