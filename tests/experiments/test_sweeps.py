@@ -72,7 +72,7 @@ def test_each_swept_system_amends_its_own_default_network(order):
     together = networks(["var", "logistic_maps", "lorenz", "normal_variates"], amended)
     for name in ("var", "logistic_maps"):
         assert together[name] == networks([name], amended)[name]
-    assert together["lorenz"].as_written() == {"name": "paper16", "directed": True}
+    assert together["lorenz"].as_written()["nodes"] == 20  # which its own paper16 cannot have
     assert together["normal_variates"] is None
     with pytest.raises(ConfigError, match=r"network\.nodez"):
         networks(["var", "lorenz"], {"nodez": 20})

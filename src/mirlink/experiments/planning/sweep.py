@@ -155,8 +155,8 @@ class Sweep:
         if base is None:
             yield {}, None
             return
-        # Where the model changes along the sweep, each takes those of the keys that it knows.
-        optional = self._fields(part) if part in _CATALOGUES else {}
+        # Where the name is swept, each model takes those of the keys that it knows.
+        optional = self._fields(part) if f"{part}.name" in axes else {}
         for values in islice(product(*axes.values()), 1 if sample else None):
             swept, data = dict(zip(axes, values, strict=True)), dict(base)
             for name, value in swept.items():
@@ -187,18 +187,19 @@ class Sweep:
         return ConfigError(self._path(error.path), problem)
 
     def _base(self, part: str, default: BaseModel | None = None) -> Parameters | None:
-        """A section as written. A network without a name amends `default`, or else the first."""
+        """A section as written. A network without a name amends `default`, if that has its keys."""
         base = getattr(self.experiment, part)
         if part in _FIXED or f"{part}.name" in self.experiment.sweep or "name" in (base or {}):
             return base or {}
         if part == "system":
             return base
-        if not base and not any(name.startswith("network.") for name in self.experiment.sweep):
+        swept = (name.partition(".") for name in self.experiment.sweep)
+        if not (keys := {*(base or ()), *(key for section, _, key in swept if section == part)}):
             return None
-        default = default or next(self._default_networks(), None)
-        if default is None:
+        if not (defaults := [*filter(None, [default]), *self._default_networks()]):
             raise ConfigError(f"{self.where}.network", "this system has its own network")
-        return default.model_dump() | (base or {})
+        fitting = min(defaults, key=lambda one: len(keys - type(one).model_fields.keys()))
+        return fitting.model_dump() | (base or {})
 
     def _default_networks(self) -> Iterator[BaseModel]:
         systems: list[Any] = self._models("system")
