@@ -104,6 +104,15 @@ def test_a_mistake_is_one_message_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+def test_a_mistake_in_an_experiment_that_is_only_compared_is_one_message_too(tmp_path):
+    config = small_config() | {"run": ["mine"], "compare": ["other"]}
+    sweep = {"system.coupling": [0.1, -1]}
+    config["experiments"]["other"] = {"system": "var", "samples": [300], "sweep": sweep}
+    printed = snakemake(tmp_path, "-n", "compare", *configured(tmp_path, config), status=2)
+    assert "Error in the config: experiments.other.sweep.system.coupling" in printed
+    assert "Traceback" not in printed
+
+
 def test_a_failed_job_says_why_without_a_traceback(tmp_path):
     (tmp_path / "own.py").write_text(
         "def f(x, t, weights):\n    if t > 5:\n        raise ValueError('late')\n    return -x\n"

@@ -1,4 +1,5 @@
 import sys
+from contextlib import contextmanager
 from functools import cache
 
 from snakemake.common.configfile import load_configfile
@@ -29,8 +30,18 @@ wildcard_constraints:
     subject=r"[\w.-]+",
 
 
+@contextmanager
+def plain_config_errors():
+    """A mistake ends the run with one message."""
+    try:
+        yield
+    except ConfigError as error:
+        print(f"Error in the config: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
 def load_plan():
-    """Check the config before any job starts. A mistake ends the run with one message."""
+    """Check the config before any job starts."""
     settings = workflow.config_settings
     # Snakemake has merged the files deeply; they are read again to keep their experiments apart.
     # As a module, the workflow is handed a config of its own.
@@ -44,14 +55,11 @@ def load_plan():
     shipped = [ROOT / "config" / name for name in ("compare.yaml", "config.yaml")]
     folders = [Path(path).parent for path in reversed(settings.configfiles)]
     folders.append(typed_in(main_process=workflow.is_main_process))
-    try:
+    with plain_config_errors():
         checked = Plan([*map(read_layer, shipped), *given], folders)
         if workflow.is_main_process:
             checked.check()
             clear_stale_locks(STATE)
-    except ConfigError as error:
-        print(f"Error in the config: {error}", file=sys.stderr)
-        sys.exit(2)
     return checked
 
 

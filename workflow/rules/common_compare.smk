@@ -13,6 +13,10 @@ FIGURE_NAMES |= SCOREBOARD_FIGURES
 def compare_job():
     if not plan.compare:
         raise WorkflowError("compare: name at least one experiment")
+    if workflow.is_main_process:
+        # Only now is it known that the run needs them.
+        with plain_config_errors():
+            plan.check(plan.compare)
     for name in plan.compare:
         if plan.experiments[name].recordings and not has_truth(name):
             raise WorkflowError(

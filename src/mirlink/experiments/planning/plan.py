@@ -66,15 +66,19 @@ class Plan:
         self.recorded = [name for name in self.run if self.experiments[name].recordings]
         self.simulated = [name for name in self.run if name not in self.recorded]
 
-    def check(self) -> None:
-        """Expand every experiment of the run, and try the user's files."""
-        for name in self.simulated:
+    def check(self, names: Sequence[str] | None = None) -> None:
+        """Expand these experiments, or else those of the run, and try the user's files."""
+        if names is None:
+            names = [*self.run, *filter(self._needs_data, self.compare)]
+        recorded = [name for name in names if self.experiments[name].recordings]
+        simulated = [name for name in names if name not in recorded]
+        for name in simulated:
             self._sweep(name).check_size(self.config.max_cells)
-        for name in self.simulated:
+        for name in simulated:
             batches, where = self.batches(name), f"experiments.{name}"
             check_users_files(batches.data_sets, where)
             check_memory(batches.data_sets, batches.samples[-1], self.config.max_series_gb, where)
-        for name in (*self.recorded, *filter(self._needs_data, self.compare)):
+        for name in recorded:
             study, *_ = self.studies(name).values()
             for contrast in study.contrasts.values():
                 check_contrast(contrast, f"experiments.{name}.groups")
