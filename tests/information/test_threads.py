@@ -2,6 +2,7 @@ import multiprocessing
 import sys
 import threading
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,17 @@ def blas_threads():
 def test_blas_gets_one_thread_and_then_its_own_number_back():
     with threadpool_limits(2, "blas"):
         with single_threaded_blas():
+            assert blas_threads() == {1}
+        assert blas_threads() == {2}
+
+
+@pytest.mark.skipif(not blas_threads(), reason="this BLAS has no threads to set")
+def test_blas_keeps_one_thread_until_the_last_of_overlapping_callers_is_done():
+    with threadpool_limits(2, "blas"):
+        first = ExitStack()
+        first.enter_context(single_threaded_blas())
+        with single_threaded_blas():
+            first.close()
             assert blas_threads() == {1}
         assert blas_threads() == {2}
 

@@ -52,7 +52,6 @@ def parts_at_once(problem: Problem, samples: int) -> int:
 
     By the method's estimate, they take no more memory together than the whole recording would.
     """
-    # The other methods leave the cores to BLAS.
     if not (problem.method.threaded and can_fork()):
         return 1
     whole, part = (

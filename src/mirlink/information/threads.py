@@ -8,10 +8,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from numbers import Integral
 from operator import call
+from threading import Lock
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -36,6 +37,19 @@ def resolve_threads(threads: int | None) -> int:
     return int(threads)
 
 
+class _BlasLimit:
+    """One for the whole process, so it must last until the last of its `holders` is done."""
+
+    def __init__(self) -> None:
+        self.lock, self.holders, self.undo = Lock(), 0, ExitStack()
+
+    def renew_lock(self) -> None:
+        self.lock = Lock()
+
+
+_BLAS = _BlasLimit()
+
+
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
     """A threaded BLAS splits its sums by the number of threads, which changes their last bits.
@@ -46,9 +60,17 @@ def single_threaded_blas() -> Iterator[None]:
     from threadpoolctl import ThreadpoolController
 
     libraries = ThreadpoolController().select(user_api="blas")
-    threaded = [one["filepath"] for one in libraries.info() if one["num_threads"] != 1]
-    with libraries.select(filepath=threaded).limit(limits=1):
+    with _BLAS.lock:
+        if threaded := [one["filepath"] for one in libraries.info() if one["num_threads"] != 1]:
+            _BLAS.undo.enter_context(libraries.select(filepath=threaded).limit(limits=1))
+        _BLAS.holders += 1
+    try:
         yield
+    finally:
+        with _BLAS.lock:
+            _BLAS.holders -= 1
+            if not _BLAS.holders:
+                _BLAS.undo.close()
 
 
 def thread_map(
@@ -97,6 +119,7 @@ def _pool() -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=_BLAS.renew_lock)
 
 
 def _take(waiting: deque[Item]) -> Item | None:

@@ -13,12 +13,14 @@ from mirlink.inference.options import CANDIDATES, COVARIATES, DEFAULT_FDR, FDR
 from mirlink.inference.result import Network
 from mirlink.information.pairs import pair_matrix
 from mirlink.information.series import UnusableSeriesError
+from mirlink.information.threads import single_threaded_blas
 
 # Keeps identical series, as of synchronised nodes, invertible.
 _RIDGE = 1e-12
 _LONGEST_MEMORY = 1_000  # samples
 
 
+@single_threaded_blas()
 def infer_partial_correlation(
     trials: list[NDArray[np.float64]],
     names: list[str],
