@@ -45,7 +45,7 @@ def test_short_trials_add_up():
 def test_series_that_never_meet_are_reported():
     values = chain()
     values[:750, 0] = values[750:, 2] = np.nan
-    with pytest.warns(mirlink.InferenceWarning, match="recorded together.*x1 and x3"):
+    with pytest.warns(mirlink.InferenceWarning, match="recorded together.*x1 with x3"):
         assert links(mirlink.infer(values)) == CHAIN
 
 

@@ -75,3 +75,18 @@ def test_mixed_sines_of_one_frequency_give_finite_results(samples):
     for seed in range(6):
         values = np.sin(0.3 * np.arange(samples)[:, None] + 3 * noise(1, 5, seed))
         assert is_finite(quietly(values, mixing=True, threads=1))
+
+
+def test_two_copies_of_a_noiseless_signal_leave_no_term_to_fit():
+    wave = np.sin(np.arange(1000.0))
+    assert quietly(np.column_stack([wave, 2 * wave])).adjacency[0, 1]
+
+
+def test_a_duplicate_is_linked_only_if_it_is_a_candidate():
+    series = noise(3).T[:, [0, 1, 2, 2]]
+    for candidates, linked in ([("x1", "x2")], False), ([("x4", "x3")], True):
+        network = quietly(series, candidates=candidates, resamples=2)
+        pair = network.edges(all_pairs=True).query(
+            "source in ('x3', 'x4') and target in ('x3', 'x4')"
+        )
+        assert pair[["linked", "stability"]].to_numpy().tolist() == [[linked, linked]]

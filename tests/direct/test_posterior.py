@@ -67,7 +67,8 @@ def test_a_test_averages_over_forms_and_effect_sizes(statistics):
 
     linked, _ = exact_chances(np.log([[1], [by_form.sum()], [1]]), possible)
     assert found.odds == pytest.approx(special.logit(linked), abs=1e-4)
-    assert found.leading[1, 0] == by_form.argmax()
+    # A χ² of 0 marks a form that the test does not have.
+    assert found.leading[1, 0] == (by_form * (tests.statistics[0] > 0)).argmax()
     bonferroni = min((stats.chi2.sf(statistics, 1) / prior).min(), 1)
     assert found.pvalues[:, 0] == pytest.approx([1, bonferroni, 1], rel=1e-4)
 

@@ -40,7 +40,7 @@ def infer_direct(
     screening, data, drivers = model.screening, model.data, model.fitted.drivers
     analysed = [names[column] for column in screening.columns]
     pairs = describe(model.fitted, model.evidence, decision, strengths)
-    pairs = pairs.among(len(names), screening.columns, screening.originals)
+    pairs = pairs.among(len(names), screening.columns, model.linked_copies)
     columns = oriented_columns(
         pairs.lagged,
         pairs.evidence * pairs.lagged,
@@ -92,7 +92,7 @@ def resample(
         np.array(np.triu_indices(model.data.nodes, 1))
     ]
     found[:, first, second] = linked
-    found[:, list(model.screening.originals), list(model.screening.originals.values())] = True
+    found[:, list(model.linked_copies), list(model.linked_copies.values())] = True
     return found | found.transpose(0, 2, 1)
 
 
@@ -111,6 +111,7 @@ class _Model:
     fitted: Fitted
     evidence: PairEvidence
     choices: dict[str, Any]
+    linked_copies: dict[int, int]
 
 
 def _fit(
@@ -164,7 +165,9 @@ def _fit(
         **({"keep": list(keep)} if keep else {}),
     }
     evidence = pair_evidence(fitted, candidates[np.ix_(columns, columns)])
-    return _Model(screening, data, fitted, evidence, choices)
+    possible = candidates | candidates.T
+    copies = dict(pair for pair in screening.originals.items() if possible[pair])
+    return _Model(screening, data, fitted, evidence, choices, copies)
 
 
 def _reuse_freed_memory() -> None:

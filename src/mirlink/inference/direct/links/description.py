@@ -32,7 +32,7 @@ _LINKED_FIRST = 40  # more than the inverse hyperbolic sine of any log odds can 
 
 @dataclass(frozen=True)
 class Description:
-    """Matrices [source, target]. The defaults are those of a pair that was not tested."""
+    """Matrices [source, target]."""
 
     linked: Mask
     lagged: Mask

@@ -8,8 +8,9 @@ from mirlink.inference.direct.panel import FEWEST_TO_SHARE, Mask
 from mirlink.inference.direct.regression.factors import Drivers
 from mirlink.inference.direct.regression.rounds import Fitted
 from mirlink.inference.direct.series.bands import band_periods
-from mirlink.inference.direct.series.screening import MIN_SAMPLES, listing, rounded
+from mirlink.inference.direct.series.screening import MIN_SAMPLES, rounded
 from mirlink.inference.direct.terms.prepared import Prepared
+from mirlink.recordings.wording import listed
 
 _NEARLY_ALL = 0.8
 
@@ -30,7 +31,7 @@ def removal_notes(data: Prepared, fitted: Fitted, names: list[str]) -> list[str]
         which = _which(data.rescaled, names)
         steps.append(("skew", f"Logarithms evened out the skew or the noise of {which}"))
     if data.bands.any():
-        periods = listing([rounded(period, 2) for period in band_periods(data.bands)])
+        periods = listed([rounded(period, 2) for period in band_periods(data.bands)])
         words = f"Most series move as one at periods around {periods} samples"
         steps.append(("cycles", f"{words}, so a link had to show at others"))
     if drivers.follows_slow.sum() > 1:
@@ -70,7 +71,7 @@ def verdict_notes(decision: Decision, nodes: int) -> list[str]:
 def doubts(data: Prepared, drivers: Drivers, decision: Decision, names: list[str]) -> list[str]:
     warnings = []
     if apart := data.design.seldom_together(len(names), MIN_SAMPLES):
-        pairs = listing([f"{names[first]} and {names[second]}" for first, second in apart])
+        pairs = listed([f"{names[first]} with {names[second]}" for first, second in apart])
         warnings.append(
             f"Some series are recorded together for under {MIN_SAMPLES} samples, so a link "
             f"between them may be missed: {pairs}."
@@ -95,4 +96,4 @@ def _left_out(samples: int) -> str:
 
 def _which(chosen: Mask, names: list[str]) -> str:
     some = [name for name, is_chosen in zip(names, chosen, strict=False) if is_chosen]
-    return "all series" if len(some) == len(names) else listing(some)
+    return "all series" if len(some) == len(names) else listed(some)

@@ -41,7 +41,8 @@ class Regression:
         self.sources = np.array([term.source for term in self.terms], dtype=np.intp)
         self.forms = np.array([term.form for term in self.terms], dtype=np.intp)
         factors = [term.factors or (term, term) for term in self.terms]
-        self.members = np.array([[one.source, two.source] for one, two in factors]).reshape(-1, 2)
+        members = [[one.source, two.source] for one, two in factors]
+        self.members = np.array(members, dtype=np.intp).reshape(-1, 2)
         self.is_link = (self.sources != target) & (self.sources < data.nodes)
         self.instant = forms.instant[self.forms] & self.is_link
         self.penalties = forms.penalties[self.forms]

@@ -10,12 +10,12 @@ from mirlink.inference.direct.blocks import block_map
 from mirlink.inference.direct.panel import Floats, count_rows, filled, standardise
 from mirlink.inference.direct.tuning import TUNING
 from mirlink.information.series import UnusableSeriesError
+from mirlink.recordings.wording import listed
 
 DEFAULT_MAX_LAG = 50
 MIN_SAMPLES = 20
 SAME = 1e-9  # in standard deviations
 FAINTEST_EXPECTED = 0.25  # the correlation that a recording should be long enough to show
-NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,11 @@ def screen(
 
     warnings = []
     if short := [names[column] for column in np.flatnonzero(counts < MIN_SAMPLES).tolist()]:
-        warnings.append(f"Too few samples (under {MIN_SAMPLES}) to test: {listing(short)}.")
+        warnings.append(f"Too few samples (under {MIN_SAMPLES}) to test: {listed(short)}.")
     if originals:
         copies = [f"{names[copy]} (of {names[original]})" for copy, original in originals.items()]
         warnings.append(
-            f"Duplicated series: {listing(copies)}. Each is linked to its original only."
+            f"Duplicated series: {listed(copies)}. Each is linked to its original only."
         )
     if not mixing and _are_collinear(trials, columns):
         warnings.append(
@@ -90,11 +90,6 @@ def screen(
             f"correlations below about {np.tanh(faintest):.2f} will often be missed."
         )
     return Screening(columns, originals, warnings)
-
-
-def listing(names: Sequence[str]) -> str:
-    more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
-    return ", ".join(names[:NAMES_SHOWN]) + more
 
 
 def rounded(number: float, digits: int) -> str:
