@@ -64,3 +64,12 @@ def test_other_frames_and_arrays_are_left_alone(frame):
 def test_times_keep_in_step_with_the_values(frame, save):
     path = save(frame.assign(date=DAYS)[::-1])
     assert (read(path, difference=True, subsample=2).times == DAYS[2::2]).all()
+
+
+def test_a_series_is_set_aside_only_if_it_is_flat_in_all_trials(frame):
+    table = frame.set_index(DAYS).assign(dead=1.0)
+    table.iloc[:30, 0], table.iloc[30:, 1] = 0, np.nan
+    with pytest.warns(UserWarning, match=".") as caught:
+        network = infer([table[:30], table[30:]])
+    assert network.names == list(frame)
+    assert "Set aside as constant: dead." in [str(one.message) for one in caught]

@@ -121,3 +121,34 @@ def test_rare_events_are_taken_for_markers_only_beside_other_series(save):
     assert read(save(spikes)).warnings == ()
     [warning] = read(save(spikes.assign(voltage=random.normal(size=2000)))).warnings
     assert "as event markers do: a and b." in warning
+
+
+def test_a_missing_code_is_spared_where_it_numbers_a_trial_or_a_row(frame, save):
+    subjects = read(save(frame.assign(subject=np.repeat([98, 99, 100], 20))), missing=99)
+    assert trial_lengths(subjects) == [20] * 3
+    counted = frame.assign(sample=np.arange(940, 1000))
+    assert_reads_as(read(save(counted[::-1]), missing=999), frame)
+
+
+@pytest.mark.parametrize(("code", "rows"), [(-999, [7]), (0, [7, 30, 45])])
+def test_a_missing_code_that_breaks_a_clock_is_a_missing_time(frame, save, code, rows):
+    time = np.arange(1, 61) / 10
+    time[rows] = code
+    recording = read(save(frame.assign(time=time)), missing=code)
+    assert_reads_as(recording, frame)
+    assert f"time is missing or unreadable in {len(rows)} row" in said(recording)
+
+
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        ({"trial_length": 30}, "reach across changes of trial"),
+        ({"trial_length": 10}, None),
+        ({"rate": 250}, "suggests 100 Hz"),
+        ({"rate": 100}, None),
+    ],
+)
+def test_an_option_that_contradicts_the_file_draws_a_warning(frame, save, options, warning):
+    columns = {"trial": np.repeat([1, 2, 3], 20), "time (s)": np.arange(60) / 100}
+    warnings = read(save(frame.assign(**columns)), **options).warnings
+    assert [warning in told for told in warnings] == [True] if warning else not warnings

@@ -183,3 +183,36 @@ def test_inspect_and_infer_both_show_the_warning(frame, tmp_path, monkeypatch, c
         main([*command, "a.npy"])
     assert "--orientation columns" in " ".join("".join(capsys.readouterr()).split())
     assert "--orientation" not in said(read("a.npy", orientation="rows"))
+
+
+def test_class_labels_beside_an_array_are_not_its_names(tmp_path):
+    values = np.random.default_rng(0).normal(size=(10, 4, 50))
+    np.savez(tmp_path / "trials.npz", X=values, y=["left", "right"] * 5)
+    assert trial_lengths(read(tmp_path / "trials.npz")) == [50] * 10
+    np.savez(tmp_path / "samples.npz", X=values[0].T, y=["rest"] * 25 + ["task"] * 25)
+    assert_reads_as(read(tmp_path / "samples.npz"), values[0].T, names=False)
+
+
+def test_a_vector_with_a_name_of_time_must_run_like_time_too(tmp_path):
+    values = np.random.default_rng(0).normal(size=(10, 4, 50))
+    np.savez(tmp_path / "trials.npz", X=values, reaction_time=values[:, 0, 0] ** 2)
+    assert trial_lengths(read(tmp_path / "trials.npz")) == [50] * 10
+    np.savez(tmp_path / "samples.npz", X=values[0].T, T=values[1, 0])
+    assert_reads_as(read(tmp_path / "samples.npz", table="X"), values[0].T, names=False)
+
+
+@pytest.mark.parametrize("vectors", [False, True])
+def test_dates_in_words_beside_arrays_set_the_order(frame, tmp_path, vectors):
+    days = list(pd.date_range("2024", periods=60).strftime("%Y-%m-%d"))
+    arrays = dict(frame[::-1].items()) if vectors else {"X": frame[::-1]}
+    np.savez(tmp_path / "dated.npz", dates=days[::-1], **arrays)
+    recording = read(tmp_path / "dated.npz")
+    assert_reads_as(recording, frame, names=vectors)
+    assert recording.times[0] == np.datetime64("2024-01-01")
+
+
+def test_a_named_series_column_holds_past_a_repeated_header(frame, save):
+    long = frame.rename_axis("time").melt(var_name="ticker", ignore_index=False)
+    long = long.sort_index(kind="stable")
+    path = save(long[:90].to_csv() + long[90:].to_csv())
+    assert_reads_as(read(path, series_column="ticker"), frame)

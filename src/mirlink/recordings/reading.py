@@ -1,4 +1,4 @@
-"""From a path, or from another library's object, to a recording."""
+"""From a path to a recording."""
 
 import errno
 import os
@@ -50,7 +50,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> Recording:
     from mirlink.recordings.table import Reading
     from mirlink.recordings.unpacking import unpacked
 
-    reading, file = Reading(**dict(ReadOptions.checked(**options))), Path(path).expanduser()
+    reading, file = Reading(**dict(ReadOptions.checked(**options))), user_path(path)
     if file.is_dir() and not any(file.suffix in known.suffixes.split() for known in FORMATS):
         raise IsADirectoryError(errno.EISDIR, "Is a folder, not a recording", str(file))
     try:
@@ -68,24 +68,13 @@ def companion_files(path: str | os.PathLike[str]) -> tuple[Path, ...]:
     """List the files of a recording, beginning with `path` unless that is a folder."""
     from mirlink.recordings.formats.catalogue import header_of, identify
 
-    files = [Path(path).expanduser()]
+    files = [user_path(path)]
     with suppress(OSError, ValueError):  # reading it will tell what is wrong
         header = header_of(files[0])
         files += filter(Path.is_file, [header, *identify(header)[0].companions(header)])
     return tuple(file for file in dict.fromkeys(files) if not file.is_dir())
 
 
-def as_recording(source: Any) -> Recording | None:
-    """Convert MNE's and xarray's objects, and a DataFrame with a time index; else give None."""
-    libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
-    if not libraries & {"mne", "xarray", "pandas"}:
-        return source if isinstance(source, Recording) else None
-    from mirlink.recordings.formats.catalogue import CONVERTERS
-    from mirlink.recordings.interpret.interpret import interpret
-    from mirlink.recordings.table import Reading
-
-    try:
-        table = CONVERTERS[min(libraries & CONVERTERS.keys())](source, reading := Reading())
-        return None if table is None else interpret(table, reading)
-    except ValueError as error:
-        raise ValueError(f"Cannot use this {type(source).__name__}: {error}") from error
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """With ~ expanded. `Path.expanduser` fails on a file called ~data.csv."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111

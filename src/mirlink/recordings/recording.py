@@ -51,6 +51,8 @@ class Recording:
         What the file says was measured: "eeg", "meg", "fnirs", "ieeg" or "events".
     units : dict
         By name, the unit of each node that has one.
+    reordered : bool
+        Whether the rows stand in another order than in the file.
     files : tuple of Path
         Every file that was read, beginning with the one that was named.
     """
@@ -67,6 +69,7 @@ class Recording:
     positions: dict[str, tuple[float, ...]] | None = None
     modality: str | None = None
     units: dict[str, str] = field(default_factory=dict)
+    reordered: bool = False
     files: tuple[Path, ...] = ()
 
     @property

@@ -52,6 +52,7 @@ class Column:
     named: bool = True  # False once a name has been made up for it
     labels_rows: bool = False  # the file itself calls it the index
     is_series: bool = False  # for certain, whatever it looks like
+    varies_over_trials: bool = False  # in several tables together, of which this is one
     unwanted: str = ""  # why the file says that it is no node
     unit: str = ""
     position: tuple[float, ...] = ()

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from mirlink.inference.result import Network
 from mirlink.inference.storage import network_from_arrays
 from mirlink.information.pairs import pair_matrix
+from mirlink.recordings import user_path
 from mirlink.reports.names import unguarded
 from mirlink.reports.network import ARRAYS, DAMAGE
 from mirlink.reports.recording_result import FORMAT_VERSION
@@ -47,7 +48,7 @@ def load(folder: str | PathLike[str]) -> Any:
     >>> network = mirlink.load("results/subject_1")  # doctest: +SKIP
     >>> network.edges()  # doctest: +SKIP
     """
-    folder = Path(folder).expanduser()
+    folder = user_path(folder)
     if folder.name == "windows.npz":
         from mirlink.reports.windows import load_windows
 

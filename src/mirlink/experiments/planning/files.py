@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mirlink.experiments.config.messages import ConfigError
 from mirlink.experiments.config.study import DATA, folder_name
+from mirlink.recordings import user_path
 from mirlink.workflow import ROOT
 
 
@@ -84,7 +85,7 @@ class Finder:
 
     def matches(self, pattern: str, where: str) -> dict[Path, Path]:
         """Each recording's absolute path and its short one, from the first folder with any."""
-        folders, typed = self._folders, Path(pattern).expanduser()
+        folders, typed = self._folders, user_path(pattern)
         if pattern.startswith(DATA):
             if self._data is None:
                 raise ConfigError(where, f"'{pattern}' needs a folder: add --config data=FOLDER")
@@ -115,7 +116,7 @@ def _run_folder(path: Path) -> Path | None:
 
 
 def _first(name: str, folders: Sequence[Path], where: str, kind: str = "file") -> Path:
-    paths = [folder / Path(name).expanduser() for folder in folders]
+    paths = [folder / user_path(name) for folder in folders]
     if path := next(filter(Path.is_file if kind == "file" else Path.is_dir, paths), None):
         return path
     raise ConfigError(where, f"there is no {kind} {' or '.join(dict.fromkeys(map(str, paths)))}")

@@ -32,7 +32,7 @@ class Context:
     reading: Reading
     matlab: bool
     labels: dict[str, list[str]]
-    times: dict[str, Any]
+    times: dict[str, Column]
     used: set[str] = field(default_factory=set)
 
 
@@ -75,9 +75,9 @@ def table_from_array(array: Any, context: Context) -> Table:
     starts = range(0, len(values), along_time[-1])
     table = table_from_matrix(values, _names(nodes, context), starts)
     for name, time in context.times.items():
-        if max(time.shape) == len(values):
+        if len(time) == len(values):
             context.used.add(name)
-            table.columns.append(column_from_array(name.rpartition(".")[2], time))
+            table.columns.append(time)
     return table
 
 
@@ -123,7 +123,7 @@ def _fitting_axes(shape: list[int], context: Context) -> tuple[list[int], list[i
     """The axes as long as a list of names, and those as long as a time vector."""
     # A list that begins with a number is more likely to hold dates than names.
     named = {len(labels) for labels in context.labels.values() if not labels[0][:4].isdecimal()}
-    timed = {max(time.shape) for time in context.times.values()}
+    timed = set(map(len, context.times.values()))
     axes = range(len(shape))
     return [a for a in axes if shape[a] in named], [a for a in axes if shape[a] in timed]
 

@@ -10,12 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mirlink.recordings import limits
-from mirlink.recordings.formats.arrays import column_from_array, table_from_matrix
+from mirlink.recordings.formats.arrays import table_from_matrix
 from mirlink.recordings.formats.format import Format, damage_reported
+from mirlink.recordings.formats.typed_cells import column_from_cells
 from mirlink.recordings.interpret.vocabulary import is_time_name
-from mirlink.recordings.sheets.cells import DATE, NUMBER, TEXT, detect_notation, parse_cells
-from mirlink.recordings.table import Column, Reading, Table, floats, series_are_rows
-from mirlink.recordings.wording import counted
+from mirlink.recordings.table import Column, Reading, Table, series_are_rows
 
 
 def read_table(file: Path, reading: Reading) -> Table:
@@ -47,7 +46,7 @@ def read_table(file: Path, reading: Reading) -> Table:
     table, columns = pa.Table.from_batches(batches) if batches else pa.table({}), []
     for name, cells in zip(table.column_names, table.columns, strict=True):
         own = re.sub(r"^__index_level_\d+__$", "", name)  # pandas' index without a name
-        columns.append(_column(own, cells.combine_chunks(), reading))
+        columns.append(column_from_cells(own, cells.combine_chunks(), reading))
         columns[-1].labels_rows = name in index
     return _oriented(columns, reading)
 
@@ -60,7 +59,7 @@ def table_from_frame(frame: Any, reading: Reading) -> Table | None:
     for level in map(frame.index.get_level_values, range(frame.index.nlevels)):
         level = level.to_timestamp() if hasattr(level, "to_timestamp") else level
         cells = pa.array(level if level.dtype.kind in "iufmM" else level.astype(str))
-        index.append(_column(str(level.name or "the index"), cells, reading))
+        index.append(column_from_cells(str(level.name or "the index"), cells, reading))
         index[-1].labels_rows = True
     if not any(level.kind in ("instant", "date") or is_time_name(level.name) for level in index):
         return None
@@ -79,31 +78,6 @@ def _text_bytes(cells: pa.Array) -> int:
     if not pa.types.is_dictionary(cells.type):
         return 0 if pa.types.is_primitive(cells.type) else cells.nbytes
     return pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
-
-
-def _column(name: str, cells: pa.Array, reading: Reading) -> Column:
-    if pa.types.is_dictionary(cells.type):
-        cells = cells.dictionary_decode()
-    kind = cells.type
-    if pa.types.is_timestamp(kind) or pa.types.is_date(kind) or pa.types.is_duration(kind):
-        return column_from_array(name, cells.to_numpy(zero_copy_only=False))
-    numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null)
-    if any(test(kind) for test in numeric):
-        return Column(name, values=floats(cells))
-    try:
-        text = pc.utf8_trim_whitespace(cells.cast(pa.large_string()).fill_null(""))
-    except pa.ArrowException:
-        return Column(name, "text", text=pa.nulls(len(cells), pa.string()))
-    notation = detect_notation(text[:1000].to_pylist(), reading)
-    distinct = text.dictionary_encode()
-    values, kinds = (part[distinct.indices] for part in parse_cells(distinct.dictionary, notation))
-    numbers, dates, words = (int((kinds == held).sum()) for held in (NUMBER, DATE, TEXT))
-    if numbers <= dates + words:
-        text = pc.if_else(kinds >= NUMBER, text, None)
-        return Column(name, "date" if dates > words else "text", text=text)
-    if dates + words:
-        reading.warn(f"{counted(dates + words, 'cell')} in {name} held no number and became gaps.")
-    return Column(name, values=values)
 
 
 def _oriented(columns: list[Column], reading: Reading) -> Table:

@@ -11,11 +11,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from mirlink.recordings import limits
+from mirlink.recordings.arrow import as_texts
 from mirlink.recordings.formats import arrays
 from mirlink.recordings.formats.arrays import Stored, column_from_array, is_numeric, long_axes
 from mirlink.recordings.formats.toolboxes import is_toolbox_structure, table_from_structure
+from mirlink.recordings.formats.typed_cells import column_from_cells
+from mirlink.recordings.interpret.roles import PLACES_ROWS, assign_roles
 from mirlink.recordings.interpret.vocabulary import is_time_name
-from mirlink.recordings.table import Reading, Table, choose
+from mirlink.recordings.table import Column, Reading, Table, choose
 from mirlink.recordings.wording import listed, quoted
 
 ARRAY_OPTIONS = ("table", "orientation", "axes")
@@ -54,7 +57,9 @@ def table_from_variables(tree: dict[str, Any], reading: Reading, *, matlab: bool
             reading.note(f"{told}; --variable picks another.", guessed=set(rivals) - {name})
 
     value = variables.pop(name)
-    context = arrays.Context(reading, matlab, *_beside(name, variables))
+    beside = _beside(name, variables)
+    times = _time_vectors(beside, sizes[name]) | _date_lists(beside, reading)
+    context = arrays.Context(reading, matlab, _name_lists(beside), times)
     readers: dict[type, Any] = {dict: table_from_structure, list: arrays.table_from_trials}
     table = readers.get(type(value), arrays.table_from_array)(value, context)
     _leave_out({n: v for n, v in variables.items() if n not in context.used}, reading)
@@ -99,24 +104,47 @@ def _table_from_vectors(variables: dict[str, Any], vectors: list[str], reading: 
     length = max(variables[vectors[0]].shape)
     limits.check_table(length, len(vectors))
     reading.note(f"Each of the {len(vectors)} vectors of length {length:,} was taken as a column.")
-    _leave_out({n: v for n, v in variables.items() if n not in vectors}, reading)
+    dates = _date_lists(_beside(vectors[0], variables), reading)
+    dates = {name: column for name, column in dates.items() if len(column) == length}
+    _leave_out({n: v for n, v in variables.items() if n not in (*vectors, *dates)}, reading)
     short = [name.rpartition(".")[2] for name in vectors]
     names = short if len(set(short)) == len(short) else vectors
-    return Table([column_from_array(n, variables[v]) for n, v in zip(names, vectors, strict=True)])
+    columns = (column_from_array(n, variables[v]) for n, v in zip(names, vectors, strict=True))
+    return Table([*columns, *dates.values()])
 
 
-def _beside(chosen: str, variables: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The lists of names and the time vectors that stand beside a variable."""
-    labels, times = {}, {}
-    for name, value in variables.items():
-        parent, _, own = name.rpartition(".")
-        if parent not in ("", chosen.rpartition(".")[0]):
-            continue
-        if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
-            labels[name] = value
-        elif _is_vector(value) and (is_time_name(own) or value.dtype.kind == "M"):
-            times[name] = value
-    return labels, times
+def _beside(chosen: str, variables: dict[str, Any]) -> dict[str, Any]:
+    parents = ("", chosen.rpartition(".")[0])
+    return {name: value for name, value in variables.items() if name.rpartition(".")[0] in parents}
+
+
+def _is_text_list(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, str) for item in value)
+
+
+def _name_lists(variables: dict[str, Any]) -> dict[str, list[str]]:
+    """Words that mostly repeat are the classes of trials or samples."""
+    return {n: v for n, v in variables.items() if _is_text_list(v) and 2 * len(set(v)) > len(v)}
+
+
+def _date_lists(variables: dict[str, Any], reading: Reading) -> dict[str, Column]:
+    lists = {
+        name: column_from_cells(own, as_texts(value), reading)
+        for name, value in variables.items()
+        if _is_text_list(value) and is_time_name(own := name.rpartition(".")[2])
+    }
+    return {name: column for name, column in lists.items() if column.kind == "date"}
+
+
+def _time_vectors(variables: dict[str, Any], longest: int) -> dict[str, Column]:
+    """A name alone does not tell: reaction times, or a temperature T, are no clock."""
+    vectors = {
+        name: column_from_array(own, value)
+        for name, value in variables.items()
+        if _is_vector(value) and max(value.shape) <= longest
+        if is_time_name(own := name.rpartition(".")[2]) or value.dtype.kind == "M"
+    }
+    return {name: c for name, c in vectors.items() if assign_roles([c])[0][c] in PLACES_ROWS}
 
 
 def _leave_out(variables: dict[str, Any], reading: Reading) -> None:

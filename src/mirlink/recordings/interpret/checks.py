@@ -38,7 +38,7 @@ def flag_missing_codes(values: Floats, names: list[str], reading: Reading) -> No
 
 def _is_code(series: Floats, edge: float) -> bool:
     usual = bool(_USUAL_CODE.fullmatch(f"{edge:.7g}"))
-    if not usual and (edge != round(edge) or (series == edge).sum() < 3):
+    if not usual and (edge % 1 or (series == edge).sum() < 3):
         return False
     rest = series[np.abs(series - edge) > 0]
     if len(rest) < 5 or len(rest) + (series == edge).sum() < 10:

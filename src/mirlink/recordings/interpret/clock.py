@@ -89,9 +89,13 @@ def _from_column(column: Column, reading: Reading) -> Clock | None:
     for scale in (1, 1000):  # daily rows stamped in seconds or milliseconds since 1970
         if low / scale > 3e8 and high / scale < 4e9 and high - low > 7 * DAY * scale:
             return Clock(column.name, values / scale, True, 1)
-    since_1970 = next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if 1e9 < low * unit < 2.2e9), None)
-    unit = vocabulary.seconds_per_unit(column.unit or column.name) or since_1970
+    unit = vocabulary.seconds_per_unit(column.unit or column.name) or unix_unit(low)
     return Clock(column.name, values, unit=unit)
+
+
+def unix_unit(stamp: float) -> float | None:
+    """In seconds, the unit in which a time since 1970 falls between 2001 and 2039."""
+    return next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if 1e9 < stamp * unit < 2.2e9), None)
 
 
 def dates_from_digits(values: Floats) -> Floats | None:

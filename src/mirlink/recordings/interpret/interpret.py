@@ -1,7 +1,7 @@
 """The stage that every format shares: from a table to a recording."""
 
 import math
-from contextlib import suppress
+from copy import copy
 from itertools import compress
 from typing import Any
 
@@ -10,8 +10,9 @@ import numpy as np
 from mirlink.recordings import limits
 from mirlink.recordings.interpret import checks, events, reshaping, vocabulary
 from mirlink.recordings.interpret.clock import Clock, build_clock
+from mirlink.recordings.interpret.missing_codes import blank_missing_codes
 from mirlink.recordings.interpret.reshaping import named
-from mirlink.recordings.interpret.roles import Role, Roles, assign_roles, having
+from mirlink.recordings.interpret.roles import PLACES_ROWS, Role, Roles, assign_roles, having
 from mirlink.recordings.interpret.selection import matching, name_columns
 from mirlink.recordings.interpret.timeline import arrange, rate_of
 from mirlink.recordings.interpret.transforms import transform
@@ -29,15 +30,17 @@ def interpret(table: Table, reading: Reading) -> Recording:
         raise ValueError(f"it holds {counted(len(table), 'sample')}, too few for a time series")
     limits.check_count(len(table.columns) - limits.SPARE_COLUMNS, limits.MAX_NODES, "series")
     name_columns(table.columns, reading)
-    _blank_missing_codes(table.columns, reading)
+    if reading.missing:
+        blank_missing_codes(table.columns, _placing_rows(table.columns, reading), reading)
     roles, clock = _roles_and_clock(table.columns, reading)
     starts = np.union1d([0], table.trial_starts).astype(np.intp)
     if reading.bin is not None:
         spent: dict[str, Any] = dict.fromkeys(("bin", "rate", "time_column", "series_column"))
         spent["trial_column"] = "none" if reading.trial_column == "none" else None
         return interpret(events.counts(roles, clock, reading), reading.but(missing=(), **spent))
-    if reading.series_column != "none" and len(starts) == 1:
+    if reading.series_column != "none" and (len(starts) == 1 or reading.series_column):
         roles, clock = reshaping.widened(roles, clock, reading)
+        starts = starts[:1]  # The spread table has other rows, whose times tell the trials.
 
     rows, starts = reshaping.trials(roles, starts, reading)
     if rows is not None:
@@ -54,9 +57,7 @@ def interpret(table: Table, reading: Reading) -> Recording:
         turned = len(table) - joins if isinstance(order, slice) and order.step else joins
         if not np.isin(turned, starts).all():
             reading.warn(warning)
-    rate = table.sampling_rate or reading.rate or (clock and rate_of(clock, starts))
-    if reading.rate and not math.isclose(reading.rate, rate or 0, rel_tol=1e-4):
-        raise ValueError(f"it is sampled at {rate:g} Hz, not at {reading.rate:g} Hz")
+    rate = _rate(table, clock, starts, reading)
 
     chosen = _chosen(roles, reading)
     values, chosen = _without_flat(_stacked(chosen, order, reading), chosen, reading)
@@ -65,7 +66,7 @@ def interpret(table: Table, reading: Reading) -> Recording:
     if table.sampling_rate:
         units = listed(sorted({column.unit for column in chosen} - {""}))
         reading.note(f"Sampled at {rate:g} Hz{f', with values in {units}' if units else ''}.")
-    elif not reading.series_column and (key := next(filter(_is_key, unused), None)):
+    elif not reading.series_column and (key := next(filter(_could_name_series, unused), None)):
         reading.warn(f"If {key.name} names each row's series, give --series-column. {_EVENTS}.")
     checks.flag_missing_codes(values, names, reading)
     if reading.difference or reading.log_returns or reading.subsample > 1:
@@ -85,42 +86,48 @@ def interpret(table: Table, reading: Reading) -> Recording:
         times=None if times is None else np.round(times * 1e6).astype("M8[us]"),
         positions={column.name: column.position for column in chosen if column.position} or None,
         modality=table.modality or ("eeg" if vocabulary.are_electrodes(names) else None),
+        reordered=rows is not None or not (isinstance(order, slice) and order.step is None),
         units={c.name: c.unit for c in chosen if c.unit and not reading.log_returns},
     )
 
 
-def _is_key(column: Column) -> bool:
+def _rate(table: Table, clock: Clock | None, starts: Indices, reading: Reading) -> float | None:
+    if declared := table.sampling_rate:
+        if reading.rate and not math.isclose(reading.rate, declared, rel_tol=1e-4):
+            raise ValueError(f"it is sampled at {declared:g} Hz, not at {reading.rate:g} Hz")
+        return declared
+    paced = rate_of(clock, starts) if clock else None
+    if clock and paced and reading.rate and not math.isclose(reading.rate, paced, rel_tol=0.05):
+        reading.warn(f"{clock.name} suggests {paced:.4g} Hz, but --rate was taken.")
+    return reading.rate or paced
+
+
+def _could_name_series(column: Column) -> bool:
     """Whether a few labels take turns in a column with a name such as "station" or "unit"."""
     if not vocabulary.is_event_key_name(column.name) or np.nansum((codes := column.codes()) % 1):
         return False
     return not column.is_series and 1 < len(np.unique(codes)) <= len(codes) / 3
 
 
-def _blank_missing_codes(columns: list[Column], reading: Reading) -> None:
-    for code in reading.missing:
-        with suppress(ValueError):  # words were dealt with when the cells were parsed
-            number, count = float(code.replace(",", ".").replace("−", "-")), 0
-            if not math.isfinite(number):
-                continue  # such values become gaps in any case
-            # Single precision holds -999.9 or 1e20 only nearly.
-            tolerance = 0 if number.is_integer() and abs(number) < 2**24 else 5e-7 * abs(number)
-            for column in columns:
-                coded = np.abs(column.values - number) <= tolerance
-                if column.kind == "number" and coded.any():
-                    column.values = np.where(coded, np.nan, column.values)
-                    count += int(coded.sum())
-            told = f"The missing-value code {code} occurs {counted(count, 'time')}."
-            reading.note(told, guessed=not count)
+def _roles(columns: list[Column], reading: Reading) -> tuple[Roles, dict[str, Column]]:
+    roles, parts = assign_roles(columns)
+    for name, role in ((reading.trial_column, Role.TRIAL), (reading.time_column, Role.TIME)):
+        if name not in (None, "none"):
+            roles[named(name, roles)] = role
+    return roles, parts
+
+
+def _placing_rows(columns: list[Column], reading: Reading) -> set[Column]:
+    roles, _ = _roles(list(map(copy, columns)), reading)  # which turns months into numbers
+    return set(compress(columns, (role in PLACES_ROWS for role in roles.values())))
 
 
 def _roles_and_clock(columns: list[Column], reading: Reading) -> tuple[Roles, Clock | None]:
-    roles, parts = assign_roles(columns)
-    if reading.trial_column not in (None, "none"):
-        roles[named(reading.trial_column, roles)] = Role.TRIAL
+    roles, parts = _roles(columns, reading)
     if reading.time_column == "none":
         return roles, None
     if reading.time_column is not None:
-        roles[column := named(reading.time_column, roles)] = Role.TIME
+        column = named(reading.time_column, roles)
         if (clock := build_clock([column], {}, reading)) is None:
             raise ValueError(f"column {column.name} holds no readable times")
         return roles, clock
@@ -179,8 +186,9 @@ def _without_flat(
 ) -> tuple[Floats, list[Column]]:
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     # The differences of a ramp are equal but for rounding.
-    varied = high - low > 1e-14 * np.abs(high)
-    for reason, flat in (("empty", np.isnan(low)), ("constant", ~varied & ~np.isnan(low))):
+    varied = (high - low > 1e-14 * np.abs(high)) | [node.varies_over_trials for node in nodes]
+    empty = np.isnan(low)
+    for reason, flat in (("empty", ~varied & empty), ("constant", ~varied & ~empty)):
         if flat.any():
             aside = [nodes[index].name for index in np.flatnonzero(flat)]
             reading.warn(f"Set aside as {reason}: {listed(aside)}.")

@@ -55,7 +55,9 @@ def widened(roles: Roles, clock: Clock | None, reading: Reading) -> tuple[Roles,
     moments = trial_numbers(roles) * len(time) + time
     _, rows, moment = np.unique(moments, return_index=True, return_inverse=True)
     series = [c for c in series if c.name != timer.name and not np.isnan(c.values).all()]
-    key = key or next((column for column in keys if _is_key(column, moment, len(series))), None)
+    key = key or next(
+        (column for column in keys if _is_long_tables_key(column, moment, len(series))), None
+    )
     # Beside "region", further labels such as a condition may be needed to tell trials apart.
     labels = [c for c in having(roles, Role.TEXT) if not vocabulary.is_series_key_name(c.name)]
     if key is None and labels:
@@ -75,7 +77,7 @@ def _is_counter(column: Column) -> bool:
     return vocabulary.is_index_name(column.name) and not (column.values % 1).any()
 
 
-def _is_key(column: Column, moment: Indices, series: int) -> bool:
+def _is_long_tables_key(column: Column, moment: Indices, series: int) -> bool:
     """Whether a column tells apart the rows that share a moment, as a long table's key does."""
     if moment.max() >= 0.75 * len(moment) or vocabulary.is_period_name(column.name):
         return False
@@ -120,7 +122,11 @@ def trials(roles: Roles, marked: Indices, reading: Reading) -> tuple[Indices | N
         if samples % length:
             told = f"{samples:,} samples do not divide into trials of {length:,}"
             reading.warn(f"{told}; the last trial has {samples % length:,}.")
-        return None, np.union1d(marked, np.arange(0, samples, min(length, samples)))
+        starts = np.union1d(marked, np.arange(0, samples, min(length, samples)))
+        if keys and not np.isin(np.flatnonzero(np.diff(trial_numbers(roles))) + 1, starts).all():
+            told = f"Trials of {length:,} reach across changes of {listed(k.name for k in keys)}"
+            reading.warn(f"{told}; without --trial-length, a trial starts at each.")
+        return None, starts
     if not keys:
         return None, marked
     number, rows = trial_numbers(roles), None

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from mirlink.recordings.interpret import vocabulary
-from mirlink.recordings.interpret.clock import dates_from_digits
+from mirlink.recordings.interpret.clock import dates_from_digits, unix_unit
 from mirlink.recordings.table import Column, Floats
 
 _GLANCE = 5000  # values looked at before a whole column is
@@ -26,6 +26,7 @@ class Role(Enum):
 
 
 Roles = dict[Column, Role]
+PLACES_ROWS = frozenset({Role.TIME, Role.CALENDAR, Role.INDEX, Role.RAMP, Role.TRIAL})
 
 
 def having(roles: Roles, *wanted: Role) -> list[Column]:
@@ -42,7 +43,12 @@ def assign_roles(columns: list[Column]) -> tuple[Roles, dict[str, Column]]:
     roles |= dict.fromkeys(ramps := ramps if len(ramps) < len(series) else [], Role.RAMP)
     # pandas writes no name above its index.
     unnamed = [column for column in columns if not column.named and len(_present(column.values))]
-    if len(series) > 1 and len(unnamed) == 1 and unnamed[0] in series and _is_key(unnamed[0]):
+    if (
+        len(series) > 1
+        and len(unnamed) == 1
+        and unnamed[0] in series
+        and _numbers_each_row(unnamed[0])
+    ):
         roles[unnamed[0]] = Role.INDEX
     if len(series) > 1 and series[0] is (first := columns[0]) and not first.named:
         if _counts(first.values):
@@ -103,7 +109,7 @@ def _labels_stretches(column: Column) -> bool:
     return repeated and (column.kind == "text" or (_is_balanced(codes) and not _counts(codes)))
 
 
-def _is_key(column: Column) -> bool:
+def _numbers_each_row(column: Column) -> bool:
     values = _present(column.values)
     return len(values) > 2 and _whole(values) and len(np.unique(values)) == len(values)
 
@@ -134,7 +140,7 @@ def _by_name(column: Column) -> Role:
             return Role.TIME  # in shuffled rows
     if vocabulary.is_index_name(name) or vocabulary.is_trial_name(name):
         values = _present(column.values)
-        shuffled = _is_key(column) and np.ptp(values) < 2 * len(column)
+        shuffled = _numbers_each_row(column) and np.ptp(values) < 2 * len(column)
         if len(values) > 2 and _whole(values) and (_keeps_time(values) or shuffled):
             return Role.INDEX
     if column.labels_rows or (vocabulary.mentions_index(name) and _counts(column.values)):
@@ -162,9 +168,9 @@ def _spells_dates(values: Floats) -> bool:
 
 
 def _is_unix_time(values: Floats) -> bool:
-    """Whether numbers tick steadily through seconds, or parts of them, between 2001 and 2039."""
+    """Whether numbers tick steadily through seconds since 1970, or parts of them."""
     start = values[:_GLANCE]
-    if len(start) < 10 or not any(1e9 < start[0] / unit < 2.2e9 for unit in (1, 1e3, 1e6, 1e9)):
+    if len(start) < 10 or not unix_unit(start[0]):
         return False
     stride = max(1, len(start) // 20)  # over which packets and jitter even out
     low, usual, high = np.percentile(np.diff(start[::stride]) / stride, [25, 50, 75])
