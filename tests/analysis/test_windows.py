@@ -207,3 +207,10 @@ def test_a_window_whose_gaps_leave_tigramite_nothing_costs_that_window_alone(ser
     with pytest.warns(mirlink.InferenceWarning):
         result = mirlink.windows(gappy, length=400, step=400, method="pcmci_plus")
     assert "1 of 2 windows: No network could be inferred" in " ".join(result.warnings)
+
+
+def test_dated_trials_keep_their_dates(series):
+    days = pd.date_range("2000", periods=len(series))
+    table = pd.DataFrame(series, index=days)
+    result = mirlink.windows([table[:1600], table[1600:]], **OPTIONS)
+    assert list(result.times) == list(days)

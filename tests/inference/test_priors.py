@@ -130,3 +130,29 @@ def test_candidates_are_the_only_links_and_lighten_the_correction(table, form, t
 def test_bad_priors_name_the_cause(table, options, message):
     with pytest.raises(ValueError, match=message):
         granger(table, **options)
+
+
+@pytest.mark.parametrize("dated", ["series", "covariates"])
+def test_a_file_cannot_be_matched_with_reordered_rows_without_dates(table, tmp_path, dated):
+    newest_first = table.set_index(DAYS)[::-1]
+    parts = {"series": newest_first.drop(columns="rain"), "covariates": newest_first[["rain"]]}
+    for name, part in parts.items():
+        part.to_csv(tmp_path / f"{name}.csv", index=name == dated)
+    with pytest.raises(ValueError, match=f"rows of the {dated} were put in another order"):
+        granger(mirlink.read(tmp_path / "series.csv"), covariates=tmp_path / "covariates.csv")
+
+
+def test_files_with_dates_are_matched_whichever_way_they_run(table, tmp_path):
+    table.set_index(DAYS).drop(columns="rain")[::-1].to_csv(tmp_path / "series.csv")
+    table.set_index(DAYS)[["rain"]].to_csv(tmp_path / "rain.csv")
+    assert not links(
+        granger(mirlink.read(tmp_path / "series.csv"), covariates=tmp_path / "rain.csv")
+    )
+
+
+def test_a_covariate_that_is_constant_within_dated_trials_still_counts(table):
+    session = np.repeat([0.0, 1.0], 300)
+    shifted = table[["rain", "well"]].add(3 * session, axis=0).set_index(DAYS)
+    infer = partial(mirlink.infer, [shifted[:300], shifted[300:]], method="partial_correlation")
+    assert links(infer())
+    assert not links(infer(covariates=session))

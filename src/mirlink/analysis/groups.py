@@ -113,7 +113,7 @@ def settings_warning(groups: Sequence[list[Network]], labels: tuple[str, str]) -
         return []
     return [
         f"Groups {labels[0]!r} and {labels[1]!r} were inferred with different {listed(apart)}, "
-        "which can by itself make links differ. Infer both with the same options."
+        f"which can by itself make links differ. Give both the same {listed(apart)}."
     ]
 
 

@@ -25,7 +25,6 @@ from mirlink.inference.result import InferenceWarning, Network
 from mirlink.information.processes import process_map
 from mirlink.information.series import UnusableSeriesError
 from mirlink.information.threads import single_threaded_blas
-from mirlink.recordings import as_recording
 from mirlink.recordings.wording import listed
 
 __all__ = ["Windows", "infer_batch", "merge_batches", "windows"]
@@ -154,7 +153,6 @@ def merge_batches(
     changes = find_changes(
         links.strengths_in(segments, problem.names), level=level, seed=problem.seed
     )
-    recording = as_recording(series)
     return Windows(
         names=problem.names,
         networks=networks,
@@ -162,7 +160,7 @@ def merge_batches(
         length=spans.length,
         step=spans.step,
         level=level,
-        times=None if recording is None else recording.times,
+        times=problem.times,
         links=links,
         segment_edges=spans.segment_edges,
         test=changes,
@@ -201,6 +199,7 @@ def _absence_warning(networks: Sequence[Network]) -> list[str]:
         return []
     counts = listed(f"{networks[0].names[node]} ({absences[node]:,})" for node in nodes)
     return [
-        f"Missing or constant in some of the {len(networks):,} windows, and left out there: "
-        f"{counts}. While a series is missing, the links that it would explain look stronger."
+        f"Missing, constant or duplicated in some of the {len(networks):,} windows, and left out "
+        f"there: {counts}. While a series is missing, the links that it would explain look "
+        "stronger."
     ]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mirlink.recordings import Recording
 
 # The reading options that change which rows a recording has, or what they mean.
-_SHARED_READING = ("difference", "log_returns", "subsample", "trial_length")
+_SHARED_READING = ("missing", "difference", "log_returns", "subsample", "trial_length")
 
 
 def with_priors(
@@ -51,12 +51,25 @@ def _covariates(
                 raise ValueError("covariates: give columns of the recording or one file, not both")
             shared = {name: reading[name] for name in _SHARED_READING if name in reading}
             try:
-                return read(found[0], columns=found[1], **shared)
+                covariates = read(found[0], columns=found[1], **shared)
             except ValueError as error:
                 raise ValueError(f"covariates: {error}") from error
+            _check_order(recording, covariates)
+            return covariates
     if reason := dict(recording.left_out).get(unknown[0]):
         raise ValueError(f"covariates: {unknown[0]!r} was left out of the recording ({reason})")
     raise ValueError(f"covariates: {unknown[0]!r} is neither a column of the recording nor a file")
+
+
+def _check_order(recording: Recording, covariates: Recording) -> None:
+    """If only one file's rows were reordered, nothing but dates can show that the two match."""
+    dated = recording.times is not None and covariates.times is not None
+    if recording.reordered != covariates.reordered and not dated:
+        moved, other = ("series", "covariates")[:: 1 if recording.reordered else -1]
+        raise ValueError(
+            f"covariates: the rows of the {moved} were put in another order than their file's, "
+            f"and those of the {other} were not. Give both files dates, or save both in time order"
+        )
 
 
 def _names(entry: str, known: Sequence[str]) -> list[str]:
@@ -64,11 +77,12 @@ def _names(entry: str, known: Sequence[str]) -> list[str]:
 
 
 def _file_and_columns(entry: str) -> tuple[Path, list[str]] | None:
+    from mirlink.recordings import user_path
+
     path, _, columns = entry.rpartition(":")
     for file, chosen in ((entry, []), (path, _names(columns, ()))):
-        # A long list of names is too long for a path, and ~name may be nobody's home.
-        with suppress(OSError, RuntimeError):
-            if Path(file).expanduser().is_file():
+        with suppress(OSError):  # a long list of names is too long for a path
+            if user_path(file).is_file():
                 return Path(file), chosen
     return None
 

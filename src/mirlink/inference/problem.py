@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from os import PathLike
@@ -50,6 +50,8 @@ class Problem:
         True at [source, target] where a link is possible.
     options : mapping
         The method's other options, with its defaults.
+    times : ndarray or None
+        The date of each row of the whole recording, in its copies too.
     warnings, notes : tuple of str
         Doubts about the input and what was done to it, which the network inherits.
     """
@@ -64,6 +66,7 @@ class Problem:
     covariate_names: list[str] = field(default_factory=list)
     candidates: NDArray[np.bool_] | None = None
     sampling_rate: float | None = None
+    times: NDArray[np.datetime64] | None = None
     positions: Mapping[str, Any] | None = None
     modality: str | None = None
     warnings: tuple[str, ...] = ()
@@ -95,7 +98,7 @@ def prepare(
 
     several = isinstance(series, list | tuple) and series and _is_table(series[0])
     given = list(series) if several else [series]
-    parts = [_converted(item) for item in given]
+    parts = _converted(given)
     covariates, candidates = _read_files(parts[0], covariates, candidates)
     if covariates is not None and not are_column_names(covariates):
         parts, covariates = _in_step(given, parts, covariates)
@@ -104,6 +107,7 @@ def prepare(
     if not chosen.unbroken:
         trials = [trial.astype(np.float64, copy=False) for trial in trials]
     labels: list[str] = []
+    about_covariates = _covariate_warnings(covariates)
     if covariates is not None:
         trials, names, covariates, labels = split_covariates(trials, names, covariates)
     _check_series(chosen, trials, names, named=tables[0].named)
@@ -121,7 +125,8 @@ def prepare(
         covariates=[values.astype(np.float64) for values in covariates] if labels else None,
         covariate_names=labels,
         candidates=None if candidates is None else candidate_matrix(candidates, names),
-        warnings=tuple(dict.fromkeys(doubts)),
+        times=_joined_times(parts),
+        warnings=tuple(dict.fromkeys(doubts + about_covariates)),
         notes=tuple(dict.fromkeys(note for part in unseen for note in part.notes)),
     )
     return _with_metadata(problem, [part for part in parts if _is_recording(part)])
@@ -142,12 +147,25 @@ def _is_table(item: Any) -> bool:
     return _is_recording(item) or hasattr(item, "ch_names") or np.ndim(item) >= 2
 
 
-def _converted(item: Any) -> Any:
-    if isinstance(item, np.ndarray):
-        return item
-    from mirlink.recordings import as_recording
+def _converted(items: Sequence[Any]) -> list[Any]:
+    if all(isinstance(item, np.ndarray) for item in items):
+        return list(items)
+    from mirlink.recordings import as_recordings
 
-    return as_recording(item) or item
+    return [found or item for found, item in zip(as_recordings(items), items, strict=True)]
+
+
+def _covariate_warnings(covariates: Any) -> list[str]:
+    """What is doubtful in their file. A covariate may well have a trend."""
+    if not _is_recording(covariates):
+        return []
+    doubts = (doubt for doubt in covariates.warnings if doubt not in covariates.trend_warnings)
+    return [f"Covariates: {doubt}" for doubt in doubts]
+
+
+def _joined_times(parts: list[Any]) -> NDArray[np.datetime64] | None:
+    times: list[Any] = [part.times if _is_recording(part) else None for part in parts]
+    return None if any(some is None for some in times) else np.concatenate(times)
 
 
 def _read_files(part: Any, covariates: Any, candidates: Any) -> tuple[Any, Any]:
@@ -175,7 +193,7 @@ def _in_step(given: list[Any], parts: list[Any], covariates: Any) -> tuple[list[
         check_length(len(covariate_table(covariates).values), int(ends[-1]))
         covariates = [getattr(covariates, "iloc", covariates)[a:b] for a, b in pairwise(ends)]
     frames, labels = zip(*map(joined, given, covariates), strict=True)
-    parts = [_converted(frame) for frame in frames]
+    parts = _converted(frames)
     # A constant one was left out, and would have explained nothing.
     return parts, [label for label in labels[0] if label in parts[0].names]
 
