@@ -95,6 +95,21 @@ def test_a_common_driver_as_a_covariate_leaves_only_candidates(run, water, covar
     assert "conditioned on rain" in report()
 
 
+def test_a_missing_code_among_the_covariates_is_flagged_and_can_be_named(run, water):
+    water["rain"].mask(np.arange(600) % 15 == 0, -999).to_csv("weather.csv")
+    line = f"infer water.csv -o out {GRANGER} --covariates weather.csv --exclude rain --force"
+    assert "Covariates: The value -999 occurs 40 times" in run(line)
+    assert record()["links"] == 1
+    run(f"{line} --missing=-999")
+    assert record()["links"] == 0
+
+
+def test_a_name_may_begin_with_a_tilde(run, water):
+    water.to_csv("./~water.csv")
+    run(f"infer ~water.csv -o out {GRANGER}")
+    assert record()["links"] == 2
+
+
 def test_candidates_and_positions_from_files(run, water):
     Path("possible.csv").write_text("source,target\nrain,salt\nwell,creek\n")
     Path("places.csv").write_text("name,x,y\nrain,0,1\nsalt,1,0\ncreek,0,0\n")

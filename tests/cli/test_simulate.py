@@ -44,3 +44,7 @@ def test_the_list_has_every_effect_as_it_is_set(run):
     assert all(f"{name}: " in printed for name in EFFECTS)
     assert "observation.noise=0 " in printed
     assert "observation.cycle.period=12 " in printed
+
+
+def test_a_list_is_no_name_of_a_network(run):
+    assert "there is no network" in run("simulate var -o x.csv -s network.name=[1]", 2)

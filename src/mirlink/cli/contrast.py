@@ -23,6 +23,7 @@ from mirlink.inference.positions import read_positions
 from mirlink.inference.prior_files import with_priors
 from mirlink.inference.problem import reading_warnings
 from mirlink.inference.result import Network
+from mirlink.recordings import user_path
 from mirlink.recordings.options import ReadOptions
 from mirlink.recordings.wording import counted, printable
 from mirlink.reports.contrast import CONTRAST_FILES, save_contrast
@@ -71,6 +72,8 @@ def contrast(
     check_members(first, second, paired=paired)
     check_group_sizes(len(first), len(second), paired=paired, fdr=fdr)
     members, labels = first + second, labels or default_labels(first_group, second_group)
+    if output.resolve() in (user_path(group).resolve() for group in (first_group, second_group)):
+        raise FileExistsError(f"{output} is the folder of a group; choose another -o")
     if is_saved(output):
         raise FileExistsError(f"{output} holds the results of a recording; choose another -o")
     named = [Path(path) for path in (positions, options.get("candidates")) if path is not None]

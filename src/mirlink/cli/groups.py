@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from mirlink.recordings import companion_files
+from mirlink.recordings import companion_files, user_path
 from mirlink.recordings.subjects import own_words, without_companions
 
 
@@ -17,7 +17,7 @@ def is_saved(path: Path) -> bool:
 
 def find_members(typed: str) -> list[Path]:
     """The recordings or the folders of results, in the order of their names: s2 before s10."""
-    place = Path(typed).expanduser()
+    place = user_path(typed)
     if is_saved(place) or place.is_file():
         raise ValueError(
             f"{typed} is one subject; give a folder of subjects, or a pattern in quotes"

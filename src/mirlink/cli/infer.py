@@ -17,7 +17,7 @@ from mirlink.cli.summary import summarise
 from mirlink.experiments.provenance import versions
 from mirlink.inference.positions import read_positions
 from mirlink.inference.prior_files import with_priors
-from mirlink.recordings import Recording
+from mirlink.recordings import Recording, user_path
 from mirlink.recordings.options import ReadOptions
 from mirlink.recordings.wording import listed
 from mirlink.reports.folder import check_destination
@@ -65,7 +65,7 @@ def infer(
     read_with = reading.model_dump(exclude_defaults=True)
     with progress_bar("Reading"):
         recording = _read(file, read_with, positions)
-        source = InputFile.of(file.expanduser(), recording.files)
+        source = InputFile.of(user_path(file), recording.files)
         keywords = with_priors(options, recording, read_with)
     extra = {"candidates": candidates, "positions": positions}
     extra_inputs = {role: InputFile.of(path) for role, path in extra.items() if path is not None}

@@ -183,8 +183,7 @@ def _choose_network(
         if choice or parameters:
             raise ValueError(f"{system.name} has its own true network and takes no other")
         return None
-    choice = choice or parameters.pop("name", None)
-    if choice is None:
+    if not (choice := str(choice or parameters.pop("name", None) or "")):
         return _choose(NETWORKS, "network", default.name, default.model_dump() | parameters)
     if choice not in NETWORKS and (Path(choice).suffix or Path(choice).exists()):
         return _choose(NETWORKS, "network", "file", {"path": choice} | parameters)
