@@ -116,7 +116,9 @@ def test_a_note_names_only_the_series_that_had_the_part():
     def named(seed):
         values = noise(NODES, SAMPLES, seed)
         values[[1, 4]] += np.sin(2 * np.pi * TIME / 24)
-        return any("removed from x2 and x5 (keep=cycles" in note for note in quietly(values.T).notes)
+        return any(
+            "removed from x2 and x5 (keep=cycles" in note for note in quietly(values.T).notes
+        )
 
     # Now and then a chance line is taken along with the true one.
     assert sum(map(named, range(8))) >= 6
