@@ -66,6 +66,7 @@ def test_a_column_that_the_others_determine_stays_out():
 
 @given(seed=seeds, penalty=st.floats(1, 20))
 @example(seed=264, penalty=9.25)
+@example(seed=258, penalty=17)
 def test_selection_ends_where_no_single_step_pays(seed, penalty):
     values = correlated(seed)
     fit = swept(values)
@@ -73,7 +74,8 @@ def test_selection_ends_where_no_single_step_pays(seed, penalty):
     chosen = set(np.flatnonzero(fit.chosen).tolist())
     for column in range(SIZE):
         share = partial_correlation(values, column, chosen - {column}) ** 2
-        assert (-fit.freedom * np.log1p(-share) > penalty) == (column in chosen)
+        freedom = ROWS - len(chosen | {column})
+        assert (-freedom * np.log1p(-share) > penalty) == (column in chosen)
 
 
 def test_selection_drops_a_proxy_and_obeys_infinite_penalties():
