@@ -37,7 +37,7 @@ def grid_range(values):
     finest = []
     for x, y in combinations(values.T, 2):
         grid = 2
-        while len(values) / grid**2 >= len(np.unique(cells(x, y, grid))):
+        while grid <= 64 and len(values) / grid**2 >= len(np.unique(cells(x, y, grid))):
             grid += 1
         finest.append(grid - 1)
     mean = np.mean(finest)
