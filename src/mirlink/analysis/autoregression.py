@@ -26,7 +26,7 @@ _FLOOR = 3e-3  # for the variance of any combination of standardised columns
 _VAGUEST_NOISE = 0.15  # the standard error of its share, from all subjects together
 _MOST_NOISE = 0.8  # of what would leave a series without signal
 _PARSIMONY = 7  # times BIC's cost of a lag, since a needlessly long memory leaves the noise vague
-_STEPS = 3
+_STEPS, _MARGIN = 3, 3
 
 
 class Subject(NamedTuple):
@@ -60,8 +60,9 @@ class Fit:
     def of(cls, lagged: Floats, order: int, noise: Floats | float = 0) -> "Fit":
         nodes, matrix = lagged.shape[1], gram(lagged, order, noise)
         smallest = eigvalsh(matrix, subset_by_index=(0, 0))[0]
-        # An eigenvalue below 0 shows how far chance moves them.
-        lift = max(max(_FLOOR, -smallest) - smallest, 0)
+        # An eigenvalue below 0 shows how far chance moves them. Unless all lie well above that, the
+        # inverse bends with each subject's errors, and the steps are no longer linear in them.
+        lift = max(max(_FLOOR, -_MARGIN * smallest) - smallest, 0)
         matrix += lift * np.eye(len(matrix))
         inverse = np.asarray(np.linalg.inv(matrix[nodes:, nodes:]), float)
         weights = inverse @ matrix[nodes:, :nodes]

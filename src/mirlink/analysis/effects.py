@@ -24,7 +24,7 @@ _MIXTURE_LAGS, _FREQUENCIES = 16, 128
 _LEAST_SIGNAL = 0.2  # the share of a power that must lie above the noise, for that part to serve
 _CLEAR = 0.01  # the false discovery rate among the terms that are clearly not 0
 _FAVOUR = 4  # how much more of the level they get; this is blind to the groups
-_NUDGE = 1e-4
+_NUDGE, _FOLDS = 1e-4, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +88,9 @@ class Effects:
         """
         common = np.nanmean(self.values, axis=0)
         values = np.where(np.isnan(self.values), common, self.values)
-        signs = (np.sign(means) * clear for means, clear in _among_the_others(values))
-        coupling = np.array([np.vdot(*pair) for pair in zip(values, signs, strict=True)])
+        coupling = np.empty(len(values))
+        for fold, means, clear in _in_folds(values):
+            coupling[fold] = np.tensordot(values[fold], np.sign(means) * clear, 2)
         spillover = {} if self.spillover is None else {"spillover": self.spillover}
         return {"coupling": coupling} | spillover
 
@@ -103,18 +104,17 @@ def are_clear(values: Floats) -> Mask:
     return stats.false_discovery_control(pvalues, axis=None).reshape(means.shape) <= _CLEAR
 
 
-def _among_the_others(values: Floats) -> Iterator[tuple[Floats, Mask]]:
-    """For each subject, the others' means and where those are clear.
+def _in_folds(values: Floats) -> Iterator[tuple[Mask, Floats, Mask]]:
+    """A few folds of the subjects, each with the others' means and where those are clear.
 
     A subject with a say in its own weights would gain by its errors, most if its data are poor.
+    Each fold draws alike on both groups, or leaving out a poor subject would make more terms clear
+    for it alone. Partners, who lie half the list apart, share a fold.
     """
-    count, sums, squares = len(values), values.sum(axis=0), np.sum(values**2, axis=0) + 1e-300
-    level = _CLEAR * max(are_clear(values).sum(), 1) / max(sums.size, 1)
-    # A sum's square over the sum of squares rises with |t|.
-    hurdle = (count - 1) / (1 + (count - 2) / stats.t.isf(level / 2, max(count - 2, 1)) ** 2)
-    for own in values:
-        rest = sums - own
-        yield rest / max(count - 1, 1), rest**2 > hurdle * np.maximum(squares - own**2, 1e-300)
+    folds = np.arange(len(values)) % -(-len(values) // 2) % _FOLDS
+    for fold in np.unique(folds):
+        others = values[folds != fold] if folds.any() else values
+        yield folds == fold, others.mean(axis=0), are_clear(others)
 
 
 def effects_of(subjects: Sequence[Moments], band: Band | None = None) -> Effects:
@@ -214,22 +214,20 @@ def _spillovers(subjects: Sequence[Subject]) -> Floats:
     weights = np.reshape([one.weights for one in subjects], (len(shocks), -1, *shocks.shape[1:]))
     own, sizes = np.eye(shocks.shape[1], dtype=bool), np.sqrt(np.diag(shocks.mean(axis=0)))
     shocks, scale = correlations(shocks), np.outer(sizes, sizes)
-    centre, indices, steps = (weights.mean(axis=0), shocks.mean(axis=0)), [], []
-    others = _among_the_others(weights), _among_the_others(shocks - own)
-    for lagged, instant, (usual, linked), (together, joined) in zip(
-        weights, shocks, *others, strict=True
+    moves = weights - weights.mean(axis=0), shocks - shocks.mean(axis=0)
+    indices, steps = np.empty((2, len(shocks)))
+    for (fold, usual, linked), (_, together, joined) in zip(
+        _in_folds(weights), _in_folds(shocks - own), strict=True
     ):
-        linked = linked.any(axis=0) | own
-        index, nudged = (
-            total_spillover(
-                (usual + nudge * (lagged - centre[0])) * linked,
-                ((together + nudge * (instant - centre[1])) * joined + own) * scale,
+        lagged = linked.any(axis=0) | own
+        indices[fold] = index = total_spillover(usual * lagged, (together * joined + own) * scale)
+        for one in np.flatnonzero(fold):
+            nudged = total_spillover(
+                (usual + _NUDGE * moves[0][one]) * lagged,
+                ((together + _NUDGE * moves[1][one]) * joined + own) * scale,
             )
-            for nudge in (0, _NUDGE)
-        )
-        indices.append(index)
-        steps.append((nudged - index) / _NUDGE)
-    return np.mean(indices) + np.array(steps)
+            steps[one] = (nudged - index) / _NUDGE
+    return indices.mean() + steps
 
 
 def _waves(lags: Indices, band: Band) -> np.ndarray:
