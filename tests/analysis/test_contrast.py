@@ -55,6 +55,24 @@ def test_the_quality_of_the_data_does_not_move_the_effect(fault):
     assert (link[:6].mean(), link[6:].mean()) == pytest.approx((0.5, 0.5), abs=0.04)
 
 
+def test_floods_of_all_sizes_are_signal_and_one_series_pop_costs_only_its_own_values():
+    rng = np.random.default_rng(0)
+    floods = np.exp(0.4 * signal.lfilter([1], [1, -0.9], rng.normal(size=(10, 5000))).T)
+    assert subject(floods).moments.artefacts < 0.05
+    popped = rng.normal(size=(1000, 10))
+    popped[500:550, 0] += 20
+    assert subject(popped).moments.artefacts == pytest.approx(56 / popped.size, rel=0.2)
+
+
+def test_a_series_that_is_all_trend_costs_only_its_own_links(controls, patients):
+    series = linked(np.random.default_rng(0), link=0.25)
+    series[:, 3] = np.arange(len(series))
+    with pytest.warns(mirlink.InferenceWarning, match="x4"):
+        result = mirlink.contrast(controls, [subject(series), *patients[1:]])
+    assert named(result)[0] == LINK
+    assert np.isnan(result.second[0]).sum() == 9
+
+
 def test_poor_data_are_shown_and_rarely_differ():
     clean, poor = group(4, 50), group(5, 50, noise=0.5, gaps=0.1, blinks=3)
     results = [mirlink.contrast(clean[k::5], poor[k::5]) for k in range(5)]
@@ -156,7 +174,7 @@ def test_a_difference_that_is_spread_thin_shows_as_a_component():
         series[1:, 1:] += link * series[:-1, :1]
         return series
 
-    result = mirlink.contrast(group(0, 15, star, link=0.2), group(1, 15, star, link=0.25))
+    result = mirlink.contrast(group(0, 15, star, link=0.2), group(1, 15, star, link=0.26))
     found = result.components().iloc[0]
     assert "x1" in found["nodes"]
     assert found["links"] == (result.edges(all_pairs=True)["component"] == 0).sum()

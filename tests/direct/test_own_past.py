@@ -38,7 +38,7 @@ def monomials(past, degrees):
 
 @given(seed=SEEDS, gaps=st.sampled_from([0, 0.05]))
 def test_a_linear_forecast_is_that_of_least_squares(seed, gaps):
-    (series,) = standardise(with_gaps(remember(noise(1, 600, seed), 0.7), [gaps], seed))
+    series = standardise(with_gaps(remember(noise(1, 600, seed), 0.7), [gaps], seed)[0])
     forecast, model = forecast_from_own_past(series, curves=False)
     past = sm.add_constant(lags(series, model.order)[:, 1:])
     fit = sm.OLS(series, past, missing="drop").fit()
@@ -110,5 +110,5 @@ def test_rare_counts_get_a_forecast_though_their_powers_are_large_and_collinear(
     counts = (rng.random(shape) < 0.003) * rng.integers(1, 3, shape) ** (np.arange(100) % 2)[
         :, None
     ]
-    for series in standardise(counts.astype(float)):
+    for series in map(standardise, counts):
         assert np.isfinite(forecast_from_own_past(series)[0][30:]).all()

@@ -12,6 +12,7 @@ from mirlink.methods.direct.terms import design as design_module
 from mirlink.methods.direct.terms.features import DIFFERENCES, SUM_WIDTHS, Feature
 from mirlink.methods.direct.terms.forms import NEAR_LAGS, list_forms
 from mirlink.methods.direct.terms.scan import Scan
+from mirlink.preprocess.lagged import lagged_products
 from mirlink.preprocess.own_past import forecast_from_own_past
 from mirlink.preprocess.panel import Layout, tapered_sum
 
@@ -123,3 +124,11 @@ def test_the_forms_prior_is_a_distribution_within_max_lag(max_lag, mixing, angle
     assert forms.prior[~forms.instant].sum() == pytest.approx(1)
     assert forms.prior[forms.instant].sum() == pytest.approx(0 if mixing else 1)
     assert forms.lag.max() == max_lag
+
+
+@given(seed=st.integers(0, 99), rows=st.integers(1, 400), lags=st.integers(0, 60))
+def test_lagged_products_are_correlations(seed, rows, lags):
+    now, past = noise(2, rows, seed), noise(3, rows + lags, seed + 1)
+    expected = [[np.correlate(then, one)[::-1] for then in past] for one in now]
+    found = lagged_products(now.astype("f4"), past.astype("f4"))
+    np.testing.assert_allclose(np.moveaxis(found, 0, -1), expected, atol=1e-3)

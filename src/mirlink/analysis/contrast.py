@@ -213,7 +213,7 @@ def compare_networks(
         notes=tuple(noise_note(effects.inseparable, names)),
         warnings=(
             *left_out,
-            *absence_warning(networks, names, len(tests.pvalues) - len(known)),
+            *absence_warning(moments, names, len(tests.pvalues) - len(known)),
             *power_warning(sizes, len(known), paired, fdr),
             *settings_warning((networks[: sizes[0]], networks[sizes[0] :]), labels),
             *common_warnings(networks, "recording"),

@@ -1,6 +1,5 @@
 """Whether two groups of networks can be compared, and how much a comparison can show."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import count
 from math import ceil
@@ -19,10 +18,7 @@ from mirlink.methods.inputs import RATE_TOLERANCE
 # Besides `mixing` and `angles`, the options that bear on the moments.
 _CLEANING = ("keep", "covariates")
 _REASONS = 2  # for leaving subjects out, in an error
-_NO_MOMENTS = (
-    "it holds no covariances. Either mirlink 0.1.0 saved it, and it must be inferred again, or "
-    "nothing is left of one of its series once that is cleaned"
-)
+_NO_MOMENTS = "mirlink 0.1.0 saved it without covariances, so it must be inferred again"
 
 
 def check_group_sizes(
@@ -155,11 +151,11 @@ def power_warning(sizes: tuple[int, int], links: int, paired: bool, fdr: float) 
     ]
 
 
-def absence_warning(networks: Sequence[Network], names: list[str], untested: int) -> list[str]:
-    present = Counter(name for network in networks for name in network.names)
-    absent = [f"{n} ({len(networks) - present[n]})" for n in names if present[n] < len(networks)]
+def absence_warning(moments: Sequence[Moments], names: list[str], untested: int) -> list[str]:
+    counts = np.isnan([one.lagged[0].diagonal() for one in moments]).sum(axis=0)
+    absent = [f"{name} ({n})" for name, n in zip(names, counts, strict=True) if n]
     sentences = [
-        f"Missing or empty in some of the {len(networks):,} recordings: {listed(absent)}. The "
+        f"Missing or empty in some of the {len(moments):,} recordings: {listed(absent)}. The "
         "links of such a series are compared among the other subjects." * bool(absent),
         f"Too few subjects are left for {counted(untested, 'link')}." * bool(untested),
     ]

@@ -5,25 +5,22 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import binary_dilation, label, median_filter
 
 from mirlink.core.arrays import Floats, Indices, Mask, Singles
 from mirlink.core.moments import Moments
 from mirlink.core.network import Network
-from mirlink.core.series import UnusableSeriesError
-from mirlink.core.threads import single_threaded_blas
+from mirlink.core.threads import single_threaded_blas, thread_map
 from mirlink.methods.api import Problem, prepare, solve
 from mirlink.model.cleaning import clean
-from mirlink.preprocess.panel import Layout, delayed, filled, known, laid_out, standardise
+from mirlink.preprocess.lagged import lagged_products
+from mirlink.preprocess.panel import Layout, delayed, filled, laid_out
 from mirlink.preprocess.phases import phase_steps
 
 _FEWEST_LAGS, _USUAL_LAGS, _MOST_LAGS, _SQUARED_LAGS = 3, 24, 128, 3
 _MOST_PRODUCTS = 3_000_000
 _FEWEST_ROWS = 8
 _COVARIATE_TERMS = 12
-# An excursion passes _FAR standard deviations, and lasts for as long as it stays beyond one.
-_FAR, _SMOOTHING, _FLANK, _LONGEST_EXCURSION = 4.5, 5, 3, 100
-_SHAKEN = 0.05  # of the series, for a row to count as an artefact
+_BLOCK_ROWS = 2**13
 _STRETCHES, _STRETCH = 8, 4096
 
 
@@ -35,16 +32,13 @@ def infer_comparable(series: Any, **options: Any) -> Network:
 
 @single_threaded_blas()
 def with_moments(network: Network, problem: Problem) -> Network:
-    """The network, ready for a contrast unless nothing is left of a series once it is cleaned."""
+    """The network, ready for a contrast."""
     trial = problem.trials[0]
     # The paper's method is far quicker than the cleaning, so stretches stand in for a long whole.
     if problem.method.unbroken and len(trial) > _STRETCHES * _STRETCH:
         parts = np.array_split(trial, _STRETCHES)
         problem = replace(problem, trials=[part[:_STRETCH] for part in parts])
-    try:
-        return replace(network, moments=Series.of(problem).moments())
-    except UnusableSeriesError:
-        return network
+    return replace(network, moments=Series.of(problem).moments())
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +47,11 @@ class Series:
 
     kind: str
     values: Floats
-    gaps: Mask  # those of the recording itself
+    missing: Floats  # for each sample, the share of the nodes that the recording itself lacks
     layout: Layout
     scales: Floats
     possible: Mask
+    threads: int
 
     @classmethod
     def of(cls, problem: Problem) -> "Series":
@@ -65,20 +60,19 @@ class Series:
         # Half a second of lags resolves the bands of EEG.
         lags = max(_USUAL_LAGS, min(int(rate / 2), _MOST_LAGS), (options.get("max_lag") or 0) + 1)
         lags = max(min(lags, _MOST_PRODUCTS // nodes**2), _FEWEST_LAGS)
-        raw, layout = laid_out(problem.trials, problem.covariates, lags)
-        possible = ~np.eye(nodes, dtype=bool)
+        possible, threads = ~np.eye(nodes, dtype=bool), problem.threads
         if problem.candidates is not None:
             possible &= problem.candidates
-        gaps = np.isnan(raw[:nodes])
+        missing = (
+            np.concatenate([np.isnan(trial) @ np.ones(nodes) for trial in problem.trials]) / nodes
+        )
         if options.get("angles"):
-            return cls("phases", raw[:nodes], gaps, layout, np.ones(nodes), possible)
-        if "artefacts" not in options.get("keep", ()):
-            raw[:nodes, excursions(raw[:nodes], max(_LONGEST_EXCURSION, rate))] = np.nan
-        if np.isnan(raw[:nodes]).all(axis=1).any():
-            raise UnusableSeriesError("a series has values only during artefacts")
-        data = clean(replace(problem, trials=[raw[:nodes, s].T for s in layout.spans()]), lags)
-        values = _without_covariates(data.values[:nodes], data.values[nodes:])
-        return cls(kind, values, gaps, layout, data.scales[:nodes], possible)
+            phases, layout = laid_out(problem.trials, None, lags)
+            return cls("phases", phases, missing, layout, np.ones(nodes), possible, threads)
+        data = clean(problem, lags, blinks=True)
+        values = data.values[:nodes]
+        _remove_covariates(values, data.values[nodes:])
+        return cls(kind, values, missing, data.layout, data.scales[:nodes], possible, threads)
 
     @cached_property
     def rows(self) -> Indices:
@@ -93,59 +87,50 @@ class Series:
         if self.kind == "phases":
             lagged = _phase_products(values[:, lags - 1 :])
         else:
-            lagged = _products(values, values, lags, lags)
-        if self.kind == "signals":
-            reach, squares = min(_SQUARED_LAGS, max(lags - 2, 0)), values**2 - 1
-            ahead = _products(values, squares, reach, lags)[:0:-1].swapaxes(1, 2)
-            squared = np.concatenate([ahead, _products(squares, values, reach, lags)])
-        missing = float(self.gaps[:, rows].mean())
-        artefacts = float(np.isnan(self.values[:, rows]).mean()) - missing
+            reach = min(_SQUARED_LAGS, max(lags - 2, 0))
+            lagged, bent = _products(values, lags, reach, self.threads)
+            squared = bent if self.kind == "signals" else squared
+        missing = float(self.missing[start:stop].mean())
+        artefacts = float(np.isnan(values).take(rows - rows[0] + lags, axis=1).mean()) - missing
         return Moments(
             self.kind, lagged, squared, self.scales, self.possible, len(rows), missing, artefacts
         )
 
 
-def excursions(values: Floats, longest: float) -> Mask:
-    """The rows of blinks and the like: more than a spike, and over within `longest` samples."""
-    shaken = np.zeros(values.shape[1], int)
-    for series in values:
-        present = ~np.isnan(series)
-        smooth = median_filter(standardise(known(series)), _SMOOTHING)
-        # The shortest half of the values gives a centre and a spread that many blinks leave alone.
-        ordered, half = np.sort(smooth), len(smooth) // 2
-        widths = ordered[half:] - ordered[: len(ordered) - half]
-        if (width := widths.min()) > 0:
-            distances = np.abs(smooth - ordered[widths.argmin()] - width / 2) * 1.349 / width
-            runs = label(distances > 1)[0]
-            far = (np.bincount(runs, distances > _FAR) > 0) & (np.bincount(runs) <= longest)
-            shaken[present] += far[runs]
-    return np.asarray(binary_dilation(shaken > _SHAKEN * len(values), iterations=_FLANK))
-
-
-def _without_covariates(values: Floats, covariates: Floats) -> Floats:
+def _remove_covariates(values: Floats, covariates: Floats) -> None:
     if not len(covariates):
-        return values
+        return
     lags = range(_COVARIATE_TERMS // len(covariates) + 1)
     causes = np.vstack([delayed(filled(covariates), lag) for lag in lags]).T
-    values = np.where(np.isnan(covariates).any(axis=0), np.nan, values)
+    values[:, np.isnan(covariates).any(axis=0)] = np.nan
     for series in values:
         seen = causes[present := ~np.isnan(series)]
         series -= causes @ np.linalg.lstsq(seen.T @ seen, series[present] @ seen)[0]
-    return values
 
 
-def _products(sources: Floats, targets: Floats, lags: int, first: int) -> Singles:
-    """Lags × sources × targets, each from all the rows from `first` on that have its two values."""
-    present = ~np.isnan(sources)
-    # Where all series share their gaps, one of them counts for all.
-    seen = (present[:1] if (present == present[0]).all() else present).astype(np.float32)
-    past, now = filled(sources).astype(np.float32), filled(targets[:, first:]).astype(np.float32)
-    means = np.empty((lags + 1, len(past), len(now)), np.float32)
-    for lag in range(lags + 1):
-        rows = slice(first - lag, past.shape[1] - lag)
-        counts = seen[:, rows] @ seen[:, first:].T
-        means[lag] = past[:, rows] @ now.T / np.where(counts >= _FEWEST_ROWS, counts, np.nan)
-    return means
+def _products(values: Floats, lags: int, reach: int, threads: int) -> tuple[Singles, Singles]:
+    """`Moments.lagged` and `squared`, each from the rows after the first `lags` that have both."""
+
+    def sums(start: int) -> list[Singles]:
+        past = values[:, start : start + lags + _BLOCK_ROWS].astype(np.float32)
+        present, past, squares = past == past, filled(past), filled(past**2 - 1)
+        # Where all series share their gaps, one of them counts for all.
+        seen = (present[:1] if (present == present[0]).all() else present).astype(np.float32)
+        pairs = [
+            (seen, seen, lags),
+            (past, past, lags),
+            (squares, past, reach),
+            (past, squares, reach),
+        ]
+        return [lagged_products(now[:, lags:], then[:, lags - n :]).mT for now, then, n in pairs]
+
+    starts, totals = range(0, values.shape[1] - lags, _BLOCK_ROWS), [np.zeros(())] * 4
+    for first in range(0, len(starts), threads):
+        for block in thread_map(sums, starts[first : first + threads], threads):
+            totals = [total + part for total, part in zip(totals, block, strict=True)]
+    counts = np.where(np.rint(totals[0]) >= _FEWEST_ROWS, np.rint(totals[0]), np.nan)
+    lagged, ahead, behind = ((one / counts[: len(one)]).astype("f4") for one in totals[1:])
+    return lagged, np.concatenate([ahead[:0:-1].mT, behind])
 
 
 def _phase_products(phases: Floats) -> Singles:

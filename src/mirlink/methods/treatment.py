@@ -59,8 +59,9 @@ def _settle_angles(
     in_radians, wrapping = True, []
     for node, name in enumerate(names):
         series = np.concatenate([part for trial in trials for part in (trial[:, node], gap)])
-        in_radians &= _within_a_turn(series)
-        if _wraps(series) or _wraps(np.radians(series)):
+        ends = np.array([np.fmin.reduce(series), np.fmax.reduce(series)])
+        in_radians &= _within_a_turn(*ends)
+        if any(_fills_a_turn(*ends * unit) and _wraps(series * unit) for unit in (1, np.pi / 180)):
             wrapping.append(name)
     if not wrapping:
         return
@@ -79,18 +80,19 @@ def _settle_angles(
         )
 
 
-def _within_a_turn(series: Floats) -> bool:
+def _within_a_turn(low: float, high: float) -> bool:
     """Whether the values lie between -π and π, or between 0 and 2π."""
-    low, high = np.fmin.reduce(series), np.fmax.reduce(series)
     return any(
         start - _ROUNDING <= low and high <= start + 2 * np.pi + _ROUNDING for start in (-np.pi, 0)
     )
 
 
+def _fills_a_turn(low: float, high: float) -> bool:
+    return high - low > np.pi and _within_a_turn(low, high)
+
+
 def _wraps(series: Floats) -> bool:
-    """Whether it fills a turn, and keeps its course better on the circle than on the line."""
-    if not _within_a_turn(series):
-        return False
+    """Whether it goes all round, and keeps its course better on the circle than on the line."""
     present = series[~np.isnan(series)]
     if not np.histogram(present - present.min(), 8, (0, 2 * np.pi))[0].all():
         return False

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirlink.core.arrays import Floats
-from mirlink.core.series import UnusableSeriesError
+from mirlink.core.threads import thread_map
 from mirlink.core.wording import counted
 from mirlink.methods.api import Problem
-from mirlink.preprocess.artefacts import artefact_rows
-from mirlink.preprocess.panel import Layout, laid_out, standardise
+from mirlink.preprocess.artefacts import artefact_rows, excursions
+from mirlink.preprocess.panel import Layout, laid_out, rescale
 from mirlink.preprocess.shared import Removal, remove_shared
+
+_LONGEST_BLINK = 100  # samples, or a second if that is more
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,40 +31,44 @@ class Cleaned:
     notes: list[str]
 
 
-def clean(problem: Problem, margin: int, *, plain: bool = False) -> Cleaned:
-    """`margin` must be the longest lag that will be used, or more. `plain` only standardises."""
-    raw, layout = laid_out(problem.trials, problem.covariates, margin)
-    nodes, keep = len(problem.names), problem.options.get("keep", ())
-    values = standardise(raw)
-    # As a regression on the standardised values, since the squares of the raw ones may overflow.
-    counts = np.isfinite(raw).sum(axis=1, keepdims=True).clip(1)
-    means = np.nansum(raw / counts, axis=1)
-    scales = np.nansum((raw - means[:, None]) / counts * values, axis=1)
+def clean(problem: Problem, margin: int, *, plain: bool = False, blinks: bool = False) -> Cleaned:
+    """`margin` must be the longest lag that will be used, or more. `plain` only standardises.
+
+    With `blinks`, longer excursions become gaps too. A series of which nothing is left is all NaN.
+    """
+    values, layout = laid_out(problem.trials, problem.covariates, margin)
+    nodes, keep, threads = len(problem.names), problem.options.get("keep", ()), problem.threads
+    means, scales = np.zeros(len(values)), np.ones(len(values))
+
+    def standardise() -> Floats:
+        centres, spreads = np.transpose(thread_map(rescale, values, threads))
+        means[:] += np.nan_to_num(centres, posinf=0) * scales
+        scales[:] *= np.where(spreads > 0, spreads, 1)
+        return spreads
+
+    standardise()
     removals: list[Removal] = []
     notes, evoked = [], np.zeros((0, nodes))
     if not plain:
-        if "artefacts" not in keep and (bad := artefact_rows(values[:nodes], layout)).any():
+        if blinks and "artefacts" not in keep:
+            longest = max(_LONGEST_BLINK, int(problem.sampling_rate or 0))
+            values[:nodes][excursions(values[:nodes], longest, threads)] = np.nan
+            standardise()
+        if (
+            "artefacts" not in keep
+            and (bad := artefact_rows(values[:nodes], layout, threads)).any()
+        ):
             values[:nodes, bad] = np.nan
             notes.append(f"Artefacts in {counted(int(bad.sum()), 'sample')} were left out.")
-        whole = values
-        values, removals = remove_shared(
-            whole, layout, keep, problem.threads, rate=problem.sampling_rate
-        )
+        before = _trial_mean(values[:nodes], layout) if len(layout.lengths) > 1 else evoked
+        removals = remove_shared(values, layout, keep, threads, problem.sampling_rate)
         notes += [f"{part.words} removed from {part.series.sum()} series." for part in removals]
         if any(part.name == "evoked" for part in removals):
-            evoked = _trial_mean((whole - values)[:nodes], layout) * scales[:nodes]
-    centres, spreads = np.nanmean(values, axis=1), np.nanstd(values, axis=1)
-    if (empty := spreads[:nodes] < 1e-9).any():
-        raise UnusableSeriesError(
-            f"nothing is left of the series {problem.names[int(empty.argmax())]!r} once the "
-            "artefacts and the shared parts are removed; leave it out, or use `keep`"
-        )
-    spreads[spreads < 1e-9] = 1
-    values = (values - centres[:, None]) / spreads[:, None]
-    scales = np.where(scales > 0, scales, 1)
-    return Cleaned(
-        values, layout, means + centres * scales, scales * spreads, removals, evoked, notes
-    )
+            evoked = (before - _trial_mean(values[:nodes], layout)) * scales[:nodes]
+    empty = standardise() < 1e-9
+    values[:nodes][empty[:nodes]] = np.nan
+    values[nodes:][empty[nodes:]] *= 0
+    return Cleaned(values, layout, means, scales, removals, evoked, notes)
 
 
 def _trial_mean(values: Floats, layout: Layout) -> Floats:

@@ -44,6 +44,11 @@ def fit_parts(problem: Problem, links: Links, lags: int | None, plain: bool) -> 
     with single_threaded_blas():
         data = clean(problem, reach + FURTHER_LAGS, plain=plain)
         values = data.values
+        if (empty := np.isnan(values[:nodes]).all(axis=1)).any():
+            raise UnusableSeriesError(
+                f"nothing is left of the series {problem.names[int(empty.argmax())]!r} once the "
+                "artefacts and the shared parts are removed; leave it out, or use `keep`"
+            )
         alone = links_of([], problem) if mixing else links
         choice = _choice(values, data, alone, lags, longest)
         optional = np.full(len(choice.own_past), lags is None)

@@ -11,7 +11,7 @@ from mirlink.core.wording import counted, listed
 from mirlink.preprocess.artefacts import artefact_rows, without_wild_values
 from mirlink.preprocess.deconvolution import events_behind
 from mirlink.preprocess.logarithms import stabilised
-from mirlink.preprocess.panel import Layout, filled, known, laid_out, standardise
+from mirlink.preprocess.panel import Layout, filled, laid_out, rescale, standardise
 from mirlink.preprocess.phases import phase_steps
 from mirlink.preprocess.shared import Removal, remove_shared
 from mirlink.preprocess.unmixing import unmix
@@ -94,7 +94,7 @@ def clean(
         series = phase_steps(values[node]) if angles and node < nodes else values[node]
         cleaned.recorded[node] = values[node] = standardise(without_wild_values(series))
 
-    def rescale(node: int) -> None:
+    def transform(node: int) -> None:
         if "decay" not in keep and (events := events_behind(values[node], layout)) is not None:
             values[node], cleaned.deconvolved[node] = events, True
         elif "skew" not in keep:
@@ -105,16 +105,15 @@ def clean(
                 values[node], cleaned.logarithms[node] = logs, True
 
     def restandardise(node: int) -> None:
-        cleaned.left[node] = rest.var() if len(rest := known(values[node])) else 0
-        values[node] = standardise(values[node])
+        cleaned.left[node] = rescale(values[node])[1] ** 2
 
     thread_map(tame, range(len(values)), threads)
     if "artefacts" not in keep:
-        rows = np.flatnonzero(artefact_rows(values[:nodes], layout))
+        rows = np.flatnonzero(artefact_rows(values[:nodes], layout, threads))
         values[:, rows] = cleaned.recorded[:, rows] = np.nan
         cleaned.artefacts = len(rows)
-    thread_map(rescale, range(nodes), threads)
-    cleaned.removals = remove_shared(values, layout, keep, threads, rate=rate, overwrite=True)[1]
+    thread_map(transform, range(nodes), threads)
+    cleaned.removals = remove_shared(values, layout, keep, threads, rate)
     if mixing:
         values[:nodes] = unmix(values[:nodes])
     thread_map(restandardise, range(len(values)), threads)
@@ -124,7 +123,7 @@ def clean(
 def _unexplained(series: Floats, covariates: Floats, layout: Layout) -> Floats:
     """An evoked response or a covariate is no reason for a logarithm, however skewed it is."""
     if len(layout.lengths) > 1:
-        series = remove_shared(series[None], layout, ("trend", "cycles", "jumps"), 1)[0][0]
+        remove_shared((series := series.copy())[None], layout, ("trend", "cycles", "jumps"), 1)
     if len(covariates):
         causes = filled(covariates).T
         series = series - causes @ np.linalg.lstsq(causes, filled(series))[0]

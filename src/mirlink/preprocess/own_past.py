@@ -5,6 +5,7 @@ A sample is (the value, a constant 1, the lags) × rows.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations_with_replacement
 from math import comb
 
@@ -74,11 +75,7 @@ def short_deviance(series: Floats) -> tuple[float, int]:
     The last value's square and cube are among the terms, so that a chaotic map does not gain by
     losing a rhythm that it makes itself.
     """
-    unbroken, available = _unbroken(series, FEW_LAGS)
-    depth = int(np.count_nonzero(2 * available[1:] > available[0]))
-    gram, rows = _short_gram(series, unbroken, depth), max(int(available[depth]), 1)
-    gram += np.diag(1e-11 * np.maximum(gram.diagonal(), rows))
-    return float(2 * rows * np.log(np.linalg.cholesky(gram)[-1, -1])), rows
+    return _short_deviance(series, *_unbroken(series, FEW_LAGS))  # type: ignore[no-any-return]
 
 
 def cubic_terms(order: int, rows: int) -> list[tuple[int, ...]]:
@@ -173,9 +170,14 @@ def _spline(sample: Floats, count: int) -> Basis:
 def _sample(series: Floats, unbroken: Indices, depth: int, most: int) -> Floats:
     rows = np.flatnonzero(unbroken >= depth)
     if len(rows) > most:
-        # Golden-ratio steps spread over the recording without locking on to any period in it.
-        rows = rows[np.sort(np.arange(most) * 0.6180339887498949 % 1 * len(rows)).astype(np.intp)]
+        rows = rows[(_golden_steps(most) * len(rows)).astype(np.intp)]
     return _lagged(series, rows, depth)
+
+
+@cache
+def _golden_steps(count: int) -> Floats:
+    """They spread over a recording without locking on to any period in it."""
+    return np.sort(np.arange(count) * 0.6180339887498949 % 1)
 
 
 @kernel
@@ -191,20 +193,23 @@ def _lagged(series: Floats, rows: Indices, depth: int) -> Floats:
 @kernel
 def _unbroken(series: Floats, most: int) -> tuple[Indices, Indices]:
     """How many values directly precede each, -1 in a gap; and how many rows have 0, 1, … lags."""
-    unbroken, available, run = np.empty(len(series), np.int8), np.zeros(most + 2, np.int64), -1
-    for row, value in enumerate(series):
-        run = min(run + 1, most) if value == value else -1
-        unbroken[row] = run
-        available[run] += 1
-    for lags in range(most - 1, -1, -1):
-        available[lags] += available[lags + 1]
-    return unbroken, available[:-1]  # type: ignore[return-value]
+    unbroken, available, start = np.empty(len(series), np.int8), np.zeros(most + 1, np.int64), 0
+    for row in range(len(series) + 1):
+        if row == len(series) or series[row] != series[row]:
+            for lags in range(min(row - start, most + 1)):
+                available[lags] += row - start - lags
+            start = row + 1
+        if row < len(series):
+            unbroken[row] = min(row - start, most)
+    return unbroken, available  # type: ignore[return-value]
 
 
 @summing_kernel
-def _short_gram(series: Floats, unbroken: Indices, depth: int) -> Floats:
-    """The lower triangle, for the lags, 1, the last value's square and cube, and the value."""
-    size, piece = FEW_LAGS + 4, 256
+def _short_deviance(series: Floats, unbroken: Indices, available: Indices) -> tuple[float, int]:
+    """The terms are the lags, 1, the last value's square and cube, and the value."""
+    size, piece, depth = FEW_LAGS + 4, 256, 0
+    while depth < FEW_LAGS and 2 * available[depth + 1] > available[0]:
+        depth += 1
     gram, terms = np.zeros((size, size)), np.zeros((size, piece))
     for start in range(depth, len(series), piece):
         rows, runs = min(piece, len(series) - start), unbroken[start:]
@@ -222,4 +227,12 @@ def _short_gram(series: Floats, unbroken: Indices, depth: int) -> Floats:
                 for row in range(rows):
                     total += terms[first, row] * terms[second, row]
                 gram[first, second] += total
-    return gram
+    # Eliminating each term from the lower triangle leaves the squared errors in its last place.
+    rows = max(available[depth], 1)
+    for term in range(size):
+        gram[term, term] += 1e-11 * max(gram[term, term], rows)
+    for term in range(size - 1):
+        for first in range(term + 1, size):
+            for second in range(term + 1, first + 1):
+                gram[first, second] -= gram[first, term] * gram[second, term] / gram[term, term]
+    return rows * np.log(gram[-1, -1]), rows

@@ -1,6 +1,6 @@
 """The trials end to end, each behind a margin of missing samples that no lag can cross.
 
-The functions here take one series or several, with time as the last axis and NaN in the gaps.
+Time is the last axis, and NaN fills the gaps.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirlink.core.arrays import Floats, Indices
+from mirlink.core.compiling import summing_kernel
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,31 @@ def laid_out(
     return layout.spread(trials), layout
 
 
-def standardise(values: Floats) -> Floats:
-    """Zero mean and unit variance, without overflow whatever the units. A constant gives zeros."""
-    low, high = (
-        end.reduce(values, -1, keepdims=True, initial=np.nan) for end in (np.fmin, np.fmax)
-    )
-    scaled = values / np.where(low < high, np.maximum(-low, high), np.inf)
-    gaps = np.isnan(values)
-    counts = np.maximum(gaps.shape[-1] - gaps.sum(axis=-1, keepdims=True), 1)
-    scaled[gaps] = 0
-    scaled -= scaled.sum(axis=-1, keepdims=True) / counts
-    scaled[gaps] = 0
-    scaled /= np.sqrt(np.vecdot(scaled, scaled)[..., None] / counts) + 1e-300
-    scaled[gaps] = np.nan
-    return scaled
+def standardise(series: NDArray[Any]) -> Floats:
+    """One series with zero mean and unit variance, whatever its units. A constant gives zeros."""
+    rescale(series := np.array(series, float))
+    return series
+
+
+@summing_kernel
+def rescale(series: Floats) -> tuple[float, float]:
+    """Standardise in place, and return the mean and the standard deviation that it had."""
+    low, high, count, total, squares = np.inf, -np.inf, 0, 0.0, 0.0
+    for value in series:
+        low, high = value if value < low else low, value if value > high else high
+    # Brought within ±1 first, so that no square overflows.
+    unit = max(-low, high) if low < high else np.inf
+    for row in range(len(series)):
+        series[row] = value = series[row] / unit
+        count, total = count + (value == value), total + (value if value == value else 0.0)
+    mean = total / max(count, 1)
+    for row in range(len(series)):
+        series[row] = value = series[row] - mean
+        squares += value * value if value == value else 0.0
+    spread = np.sqrt(squares / max(count, 1))
+    for row in range(len(series)):
+        series[row] /= spread + 1e-300
+    return (mean * unit, spread * unit) if low < high else (low, 0.0)
 
 
 def known(series: NDArray[Any]) -> NDArray[Any]:
@@ -74,7 +86,8 @@ def known(series: NDArray[Any]) -> NDArray[Any]:
 
 def filled(values: NDArray[Any]) -> NDArray[Any]:
     """With zeros in the gaps."""
-    return np.where(values == values, values, 0)
+    np.putmask(values := values.copy(), np.isnan(values), 0)
+    return values
 
 
 def delayed(series: NDArray[Any], lag: int) -> NDArray[Any]:

@@ -50,16 +50,10 @@ class Removal:
 
 
 def remove_shared(
-    values: Floats,
-    layout: Layout,
-    keep: Collection[str],
-    threads: int,
-    *,
-    rate: float | None = None,
-    overwrite: bool = False,
-) -> tuple[Floats, list[Removal]]:
-    """Standardised series × rows without their shared parts, and what was removed."""
-    values, removals = values if overwrite else values.copy(), []
+    values: Floats, layout: Layout, keep: Collection[str], threads: int, rate: float | None = None
+) -> list[Removal]:
+    """Take the shared parts out of the standardised series × rows, in place."""
+    removals = []
     deviances = thread_map(short_deviance, values, threads)
 
     def subtract(part: _Part, node: int) -> float:
@@ -89,7 +83,7 @@ def remove_shared(
             spent = np.array(thread_map(partial(subtract, part), range(len(values)), threads))
             if spent.any():
                 removals.append(Removal(name, part.words, spent, part.frequencies))
-    return values, removals
+    return removals
 
 
 def _group_means(values: Floats, groups: Indices, words: str) -> _Part:
@@ -106,9 +100,11 @@ def _by_trial(values: Floats, layout: Layout, groups: Indices, words: str) -> _P
 
 
 def _trend(values: Floats, layout: Layout) -> _Part:
+    times = layout.time.astype(float)
+
     def fit(node: int) -> tuple[Floats, int]:
-        present = np.isfinite(values[node])
-        time = present * (layout.time - layout.time[present].sum() / max(present.sum(), 1))
+        present = np.isfinite(values[node]).astype(float)
+        time = (times - times @ present / max(present.sum(), 1)) * present
         return time * (time @ filled(values[node]) / max(time @ time, 1)), 1
 
     return _Part("A linear trend was", fit)

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mirlink.preprocess.panel import standardise
+
 
 def chance_rate(terms: Any, freedom: Any) -> Any:
     """The mean rate that `terms` useless regressors gain, where `freedom` degrees are left.
@@ -19,11 +21,4 @@ def chance_rate(terms: Any, freedom: Any) -> Any:
 
 def standardised(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each column with mean 0 and variance 1, gaps aside. A constant one becomes 0."""
-    present = ~np.isnan(values)
-    counts, tiny = np.maximum(present.sum(axis=0), 1), np.finfo(float).tiny
-    # Brought between 0 and 1 first, so that no square overflows and a constant is exactly 0.
-    scaled = values - np.fmin.reduce(values)
-    scaled /= np.fmax(np.fmax.reduce(scaled), tiny)
-    scaled -= scaled.sum(axis=0, where=present) / counts
-    scaled /= np.fmax(np.sqrt(np.sum(scaled**2, axis=0, where=present) / counts), tiny)
-    return scaled
+    return np.column_stack([standardise(series) for series in values.T])

@@ -107,7 +107,7 @@ def _are_collinear(trials: Sequence[Floats], columns: list[int]) -> bool:
     sample = sample[~np.isnan(sample).any(axis=1)]
     if len(sample) < 2 * len(columns):
         return False
-    varying = standardise(sample.T[sample.min(axis=0) < sample.max(axis=0)])
+    varying = [standardise(series) for series in sample.T if series.min() < series.max()]
     if len(varying) < 3:
         return False
     return bool(np.linalg.eigvalsh(np.corrcoef(varying))[0] < 1e-12)
