@@ -17,7 +17,6 @@ import mirlink
 from benchmarks.direct_peers import MOST_BYTES, PEERS
 from benchmarks.timing import print_table, speed_up, times_in_turn
 from mirlink.core.threads import thread_map
-from mirlink.methods.api import infer_network
 
 Series = NDArray[np.float64]
 
@@ -59,7 +58,7 @@ def lags_of(values: Series) -> Series:
 
 def against_gram(name: str, values: Series, peers: Path | None) -> list[str]:
     lagged = lags_of(values)
-    works = [partial(np.matmul, lagged.T, lagged), partial(infer_network, values, threads=1)]
+    works = [partial(np.matmul, lagged.T, lagged), partial(mirlink.infer, values, threads=1)]
     with threadpool_limits(1):
         gram, ours = map(min, times_in_turn(works, rounds=3 if values.size > 500_000 else 9))
     cells = [name, f"{ours:.2f}", f"{ours / gram:.0f}"]
@@ -95,7 +94,7 @@ def peer_seconds(values: Series, peer: str, python: Path | None) -> float | None
 
 def on_two_threads(name: str, values: Series) -> list[object]:
     """Bare Gram matrices take turns with the method, and show what the second core is worth."""
-    works = [partial(infer_network, values, threads=threads) for threads in (1, 2)]
+    works = [partial(mirlink.infer, values, threads=threads) for threads in (1, 2)]
     copies = [lags_of(values)] * 6
     bare = [partial(thread_map, lambda x: x.T @ x, copies, threads) for threads in (1, 2)]
     with threadpool_limits(1):

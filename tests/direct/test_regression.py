@@ -104,7 +104,7 @@ def test_each_comparison_equals_new_fits(seed, chosen):
 
 def fitted(design, target, terms, refit_curve=False):
     design.set_response(target, [], 0)
-    regression = Regression(design, target, terms, design.forms, refit_curve)
+    regression = Regression(design, target, np.array(terms), design.forms, refit_curve)
     for block in design.blocks():
         regression.add(block)
     regression.fit()

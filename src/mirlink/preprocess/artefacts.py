@@ -68,7 +68,8 @@ def _excursions(series: Floats, longest: int) -> Mask:
         peaks, height, tail = _run_peaks(distances > 1, distances, longest), 0.0, 1.0
         # Floods and bursts come in all sizes, so the height rises until it is clear of the rest.
         while height < _HEIGHT * tail and peaks.max() > (height := _HEIGHT * tail):
-            tail = np.quantile(distances[peaks <= height], 1 - _TAIL) / -ndtri(_TAIL / 2)
+            rest = np.sort(distances[peaks <= height])
+            tail = rest[~int(_TAIL * len(rest))] / -ndtri(_TAIL / 2)
         found[series == series] = peaks > height
     return _widened(found, _FLANK)
 

@@ -64,8 +64,10 @@ def _mean_shifts(series: Floats, width: int, shifts: Singles) -> None:
         if value == value:
             total, count = total + value, count + 1
         sums[row + 1], counts[row + 1] = total, count
-    for first in range(len(series) - 2 * width + 1):
-        row, last = first + width, first + 2 * width
-        before, after = counts[row] - counts[first], counts[last] - counts[row]
-        if 2 * min(before, after) > width:
-            shifts[row] = (sums[last] - sums[row]) / after - (sums[row] - sums[first]) / before
+    # Slices that begin at 0 let this run on vector registers.
+    middle, last, out = sums[width:], sums[2 * width :], shifts[width:]
+    at_middle, at_last = counts[width:], counts[2 * width :]
+    for row in range(len(series) - 2 * width + 1):
+        before, after = at_middle[row] - counts[row], at_last[row] - at_middle[row]
+        shift = (last[row] - middle[row]) / after - (middle[row] - sums[row]) / before
+        out[row] = shift if 2 * min(before, after) > width else 0.0

@@ -63,6 +63,6 @@ def _gains(distances: Floats, offsets: Floats) -> Floats:
     gains = []
     for offset in offsets:
         logs = np.log1p(distances / offset)
-        slope = np.exp(-np.nansum(logs) / max(len(known(logs)), 1)) / offset
+        slope = np.exp(-(some := known(logs)).sum() / max(len(some), 1)) / offset
         gains.append((plain - short_deviance(logs / slope)[0]) / rows)
     return np.array(gains)

@@ -106,8 +106,8 @@ def skewness(values: NDArray[Any]) -> float:
 
 def tapered_sum(series: NDArray[Any], width: int) -> Floats:
     """The sum of so many latest values, with weights that fall from 1 to 0. It takes no gaps."""
-    total = np.cumsum(series, dtype=float)
-    double = np.cumsum(total)
+    total = np.cumsum(series, -1, float)
+    double = np.cumsum(total, -1)
     return total - (delayed(double, 1) - delayed(double, width + 1)) / width
 
 

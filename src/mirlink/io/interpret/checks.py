@@ -79,10 +79,11 @@ def _flag_copies(values: Floats, names: list[str], reading: Reading) -> None:
 
 
 def _standardised(series: Floats) -> Floats:
-    if (gaps := np.isnan(series)).all():
-        return np.zeros(len(series))
-    series = series / (np.abs(series[~gaps]).max() or 1)
-    centred = np.where(gaps, 0, series - series[~gaps].mean())
+    gaps = np.isnan(centred := series.astype(float))
+    np.putmask(centred, gaps, 0)
+    centred /= np.abs(centred).max() or 1
+    centred -= centred.sum() / max(len(gaps) - np.count_nonzero(gaps), 1)
+    np.putmask(centred, gaps, 0)
     return centred / (np.linalg.norm(centred) or 1)
 
 
@@ -90,11 +91,12 @@ def _flag_shapes(values: Floats, names: list[str], trials: int, reading: Reading
     """Warn of odd series. The warnings about trends, which not every method needs, are returned."""
     rising, trending, stepped, odd_start, all_discrete = [], [], [], 0, True
     for name, series in zip(names, values.T, strict=True):
-        present = _thinned(series)[~np.isnan(_thinned(series))]
+        present = (some := _thinned(series).copy())[~np.isnan(some)]
         if len(present) < 20:
             continue
         moves, rest = np.diff(present), present[1:]
-        odd_start += abs(present[0] - np.median(rest)) > 3 * np.ptp(rest)
+        if not rest.min() <= present[0] <= rest.max():
+            odd_start += abs(present[0] - np.median(rest)) > 3 * np.ptp(rest)
         steady = (moves != 0).mean() < 0.05
         discrete = (steady or all_discrete) and len(np.unique(present)) <= 10
         all_discrete &= discrete
@@ -126,10 +128,10 @@ def _flag_shapes(values: Floats, names: list[str], trials: int, reading: Reading
 
 def _trends(series: Floats, trials: int) -> bool:
     """A straight line explains much of it, or it returns to its mean no more than a random walk."""
-    level, line = _standardised(series), _standardised(np.arange(len(series), dtype=float))
+    level, line = _standardised(series), np.linspace(-1, 1, len(series))
     # n(1 - ρ), the Dickey-Fuller statistic, is below 20 for 99 random walks in 100. Longer lags
     # are tried too, since a smooth signal resembles a walk from one sample to the next.
     lags = {1, 1 + len(level) // 300, 1 + len(level) // 60}
     reversion = max(len(level) * np.square(level[k:] - level[:-k]).sum() / 2 / k for k in lags)
     wanders = trials == 1 and reversion < min(20, len(level) / 5)
-    return bool(wanders or (level @ line) ** 2 > max(0.25, 12 / len(level)))
+    return bool(wanders or (level @ line) ** 2 / (line @ line) > max(0.25, 12 / len(level)))

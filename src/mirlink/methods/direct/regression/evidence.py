@@ -123,8 +123,7 @@ class Evidence:
 
         places, kinds = np.nonzero(tests.found[..., sw.LEADING] >= 0)
         found, where = tests.found[places, kinds].T, (kinds, target, tests.sources[places])
-        forms = np.array([term.form for term in fit.terms], np.intp)
-        self.form[where] = forms[found[sw.LEADING].astype(np.intp) - fit.first]
+        self.form[where] = fit.terms[found[sw.LEADING].astype(np.intp) - fit.first, 1]
         self._found[: sw.LEADING, *where] = found[: sw.LEADING]
         self.penalty[:, target] = fit.priors.penalties[self.form[:, target]]
         places, times = tests.hopeful

@@ -55,9 +55,10 @@ def weigh_sources(design: Design, tick: Callable, also: Callable[[Block], None])
         kept = list(dict.fromkeys([*past, *fits[target].chosen_terms(1)]))
         needed = [(term.source, term.lag) for term in kept]
         design.set_response(target, needed, design.responses[target])
-        terms = kept + shortlist.promising_terms(scores[:, target], design, priors, target)
-        terms += shortlist.neighbouring_terms(kept, forms, target)
-        terms += shortlist.product_terms(past, spread[:, target], design, target)
+        further = shortlist.neighbouring_terms(kept, forms, target)
+        further += shortlist.product_terms(past, spread[:, target], design, target)
+        promising = shortlist.promising_terms(scores[:, target], design, priors, target)
+        terms = np.vstack([shortlist.as_rows(kept), promising, shortlist.as_rows(further)])
         return Regression(design, target, terms, priors, refit_curve=True)
 
     fits = each(second_round, nodes)

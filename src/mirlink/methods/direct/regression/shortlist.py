@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirlink.core.arrays import Singles
+from mirlink.core.arrays import Indices, Singles
 from mirlink.methods.direct.terms.design import Design
 from mirlink.methods.direct.terms.features import DIFFERENCES, Feature
 from mirlink.methods.direct.terms.forms import Forms
@@ -27,34 +27,38 @@ class Term(NamedTuple):
     partner_lag: int = 0
 
 
-def promising_terms(scores: Singles, design: Design, forms: Forms, target: int) -> list[Term]:
-    """The best few forms of the best sources, in the past and at equal time.
+def as_rows(terms: Sequence[Term]) -> Indices:
+    return np.array(terms, np.intp).reshape(-1, len(Term._fields))
+
+
+def promising_terms(scores: Singles, design: Design, forms: Forms, target: int) -> Indices:
+    """The best few forms of the best sources, in the past and at equal time, `as_rows`.
 
     `scores` are forms × series. A smooth source's level scores too low, since the target's own
     past shares most of it, so it is offered whatever its score. The target's own past is a source
     too, unless its forecast is all but exact.
     """
-    merit = scores**2 - forms.penalties[:, None].astype(np.float32)
-    merit[
-        forms.instant | (design.own[target].linear_error < 10 * ENOUGH_ACCURACY), target
-    ] = -np.inf
-    merit[forms.feature == Feature.PRODUCT.value] = -np.inf
+    merit = scores.T**2 - forms.penalties.astype(np.float32)
+    exact = design.own[target].linear_error < 10 * ENOUGH_ACCURACY
+    merit[target, forms.instant | exact] = -np.inf
+    merit[:, forms.feature == Feature.PRODUCT.value] = -np.inf
     # What was replaced by a logarithm may still act on its recorded scale, as prey does.
-    merit[forms.feature == Feature.RECORDED.value] -= np.where(design.cleaned.logarithms, 0, np.inf)
-    terms, lags = [], forms.lag.tolist()
+    merit[np.outer(~design.cleaned.logarithms, forms.feature == Feature.RECORDED.value)] = -np.inf
+    parts = [as_rows([])]
     for lag, count, each in ((1, SOURCES, 2), (0, SOURCES // 2, 1)):
         if (level := design.forms.index.get((Feature.LEVEL, lag))) is None:
             continue
-        wanted = np.flatnonzero(forms.instant == (lag == 0))
-        sources = np.argsort(-merit[wanted].max(axis=0), kind="stable")[:count]
-        best = wanted[np.argsort(-merit[wanted[:, None], sources], axis=0, kind="stable")[:each]]
-        for source, own, merits in zip(
-            sources.tolist(), best.T.tolist(), merit[best, sources].T.tolist(), strict=True
-        ):
-            if merits[0] > -np.inf:
-                good = [form for form, m in zip(own, merits, strict=True) if m > -1.5 * MARGIN]
-                terms += [Term(source, form, lags[form]) for form in (level, *good)]
-    return terms
+        merits = np.where(forms.instant == (lag == 0), merit, -np.inf)
+        tops = merits.max(axis=1)
+        sources = np.argsort(-tops, kind="stable")[: min(count, np.isfinite(tops).sum())]
+        terms = np.tile(Term(0, level, 0), (len(sources), 1 + each, 1))
+        for place in range(each):
+            best = merits[sources].argmax(axis=1)
+            terms[:, 1 + place, 1] = np.where(merits[sources, best] > -1.5 * MARGIN, best, level)
+            merits[sources, best] = -np.inf
+        terms[..., 0], terms[..., 2] = sources[:, None], forms.lag[terms[..., 1]]
+        parts.append(terms.reshape(-1, len(Term._fields)))
+    return np.concatenate(parts)
 
 
 def neighbouring_terms(chosen: Sequence[Term], forms: Forms, target: int) -> list[Term]:

@@ -1,6 +1,5 @@
 """One target's regression on its own past, the covariates, the common means and some sources."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -31,18 +30,20 @@ class Regression:
     """
 
     def __init__(
-        self, design: Design, target: int, terms: Sequence[Term], priors: Forms, refit_curve: bool
+        self, design: Design, target: int, terms: Indices, priors: Forms, refit_curve: bool
     ) -> None:
         self.design, self.target, self.priors = design, target, priors
-        self.terms = list(dict.fromkeys(terms))
+        # Each row as one item, so that those which repeat are found at once.
+        firsts = np.unique(terms.view(f"V{terms.itemsize * terms.shape[1]}"), return_index=True)[1]
+        self.terms = terms[np.sort(firsts)]
         self.weights, self.response = design.weights[target], design.responses[target]
         self.rows = max(int(np.count_nonzero(self.weights)), 1)
         fixed = self._fixed(refit_curve)
         common = [(design.place(target, feature),) for feature in OTHERS if design.common]
-        recipes = [*fixed, *common, *map(self._recipe, self.terms), fixed[0]]
-        self._recipes = np.array([(recipe + _BLANK)[:6] for recipe in recipes])
-        self._common, self.first = len(fixed), len(fixed) + len(common)
-        least = min(design.own[series].error for series in {target, *(t.source for t in terms)})
+        known = np.array([(recipe + _BLANK)[:6] for recipe in fixed + common])
+        self._recipes = recipes = np.vstack([known, self._term_recipes(), known[0]])
+        self._common, self.first = len(fixed), len(known)
+        least = min(design.own[series].error for series in {target, *terms[:, 0].tolist()})
         self._precision: Any = np.float64 if least < _SMOOTH else np.float32
         self.gram = np.zeros((len(recipes),) * 2)
 
@@ -77,7 +78,8 @@ class Regression:
     def chosen_terms(self, fit: int) -> list[Term]:
         """The most important first."""
         order = np.argsort(-self._losses[fit, self.first : -1])
-        return [self.terms[k] for k in order[: self.chosen[fit, self.first :].sum()].tolist()]
+        chosen = order[: self.chosen[fit, self.first :].sum()]
+        return list(map(Term._make, self.terms[chosen].tolist()))
 
     def common_shares(self) -> Floats:
         """About how much of the error the common means explain: those of the past, and now."""
@@ -101,7 +103,7 @@ class Regression:
 
     def _described(self, floor: Floats) -> Columns:
         design, size, free = self.design, len(floor), slice(self.first, -1)
-        sources, forms, lags, partners, _ = np.array(self.terms, np.intp).reshape(-1, 5).T
+        sources, forms, lags, partners, _ = self.terms.T
         is_link = (sources != self.target) & (sources < design.nodes) | (partners >= 0)
         penalties, all_lags = np.full(size, np.inf), np.ones(size, np.intp)
         penalties[self._common : self.first] = self.priors.penalties[~design.forms.instant].min()
@@ -113,9 +115,8 @@ class Regression:
         members, monotone, skews = np.full((size, 2), -1), np.zeros(size, bool), np.zeros(size)
         members[free].T[:], monotone[free] = (sources, partners), design.forms.monotone[forms]
         features, levels = design.forms.feature[forms], design.skews[:, 0]
-        own = np.pad(design.skews[sources], ((0, 0), (0, len(Feature))))[
-            range(len(forms)), features
-        ]
+        own = design.skews[sources, features * (features < Feature.PRESENT.value)]
+        own[features >= Feature.PRESENT.value] = 0
         skews[free] = np.where(partners < 0, own, levels[sources] * levels[partners])
         coskews = skews * skewness(self.response[self.weights > 0])
         return Columns(penalties, all_lags, members, monotone, coskews, floor)
@@ -134,17 +135,19 @@ class Regression:
         cubic = cubic_terms(own.order, self.rows) if own.curved and refit_curve else []
         return [(place,) for place in places] + [tuple(steps[k] for k in term) for term in cubic]
 
-    def _recipe(self, term: Term) -> tuple[int, ...]:
-        place, feature = self.design.place, self.design.forms.keys[term.form][0]
-        if feature < self.design.depth:
-            return (place(term.source, feature, term.lag),)
-        if feature == Feature.PRODUCT:
-            return place(term.source, 0, term.lag), place(term.partner, 0, term.partner_lag)
-        sine, cosine = (place(term.source, part, 1) for part in (Feature.SINE, Feature.COSINE))
-        own = [place(self.target, part, 1) for part in (Feature.SINE, Feature.COSINE)]
-        if feature == Feature.PHASE_SINE:
-            return sine, own[1], -1, cosine, own[0], -1
-        return cosine, own[1], -1, sine, own[0], 1
+    def _term_recipes(self) -> Indices:
+        (sources, forms, lags, partners, partner_lags), place = self.terms.T, self.design.place
+        features, recipes = self.design.forms.feature[forms], np.full((len(forms), 6), -1)
+        recipes[:, 0] = place(sources, features * (features < self.design.depth), lags)
+        recipes[:, 1] = np.where(partners < 0, -1, place(partners, 0, partner_lags))
+        for row in np.flatnonzero((features >= self.design.depth) & (partners < 0)):
+            sine, cosine = (place(sources[row], part, 1) for part in (Feature.SINE, Feature.COSINE))
+            own = [place(self.target, part, 1) for part in (Feature.SINE, Feature.COSINE)]
+            if features[row] == Feature.PHASE_SINE:
+                recipes[row] = sine, own[1], -1, cosine, own[0], -1
+            else:
+                recipes[row] = cosine, own[1], -1, sine, own[0], 1
+        return recipes
 
 
 @kernel

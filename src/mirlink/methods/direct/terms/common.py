@@ -28,16 +28,13 @@ class CommonMeans:
         bins /= spreads[:, None]
         bins *= _signs(bins)[:, None]
         # A span that the recording holds but few times would be a trend, which fits anything slow.
-        self._past = np.array(
-            [
-                [
-                    delayed(tapered_sum(others, span), 1) * (10 * span < len(others))
-                    for span in _SPANS
-                ]
-                for others in bins.sum(axis=0) - bins
-            ],
-            np.float32,
+        others, self._past = (
+            bins.sum(axis=0) - bins,
+            np.zeros((len(bins), len(_SPANS), len(bins.T)), "f4"),
         )
+        for place, span in enumerate(_SPANS):
+            if 10 * span < len(bins.T):
+                self._past[:, place] = delayed(tapered_sum(others, span), 1)
 
     def fill(self, out: Singles, node: int, rows: Indices, innovations: Singles) -> None:
         """One line for now and one for each span, at these rows, of which these are the node's."""

@@ -1,7 +1,7 @@
 """All series' features, a block of rows at a time, so that they cost little memory."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,7 +81,8 @@ class Design:
         self.kept = [block for block in blocks if keep]
         counts, *powers = np.moveaxis(self._sums, -1, 0)
         means, squares, cubes = powers / np.maximum(counts, 1)
-        self._gapped = counts[:, 0] < cleaned.layout.lengths.sum()
+        inside = cleaned.layout.time >= 0
+        self._gaps = [np.flatnonzero(np.isnan(series) & inside) for series in cleaned.levels]
         self.spreads = np.sqrt(np.maximum(squares - means**2, 0))
         # Below this, a feature is no more than the rounding of single precision.
         factors = 1 / np.where(self.spreads > 1e-6 + 3e-3 * np.abs(means), self.spreads, np.inf)
@@ -95,7 +96,7 @@ class Design:
     def blocks(self) -> Iterator[Block]:
         return iter(self.kept) if self.kept else map(self._block, self._starts)
 
-    def place(self, series: int, feature: int, lag: int = 0) -> int:
+    def place(self, series: Any, feature: Any, lag: Any = 0) -> Any:
         """Where a column begins in a block's flattened lines."""
         return (series * self.depth + feature) * self._width + self._lead - lag
 
@@ -105,12 +106,13 @@ class Design:
         Rows go that lack a `needed` series at its lag, while enough stay: where a driver or a
         mediator is missing, others look linked.
         """
-        weights, time = self.weights[node], self.cleaned.layout.time
-        fewest = _ROWS_KEPT * np.count_nonzero(weights)
+        weights = self.weights[node]
+        fewest = _ROWS_KEPT * (left := np.count_nonzero(weights > 0))
         for series, lag in dict.fromkeys(needed):
-            if self._gapped[series] and series != node:
-                lacking = np.roll(np.isnan(self.cleaned.levels[series]), lag) & (time >= lag)
-                weights[lacking] *= np.count_nonzero(weights[~lacking]) < fewest
+            if len(gaps := self._gaps[series]) and series != node:
+                lacking = gaps[gaps < self.rows - lag] + lag
+                if left - (lost := np.count_nonzero(weights[lacking])) >= fewest:
+                    weights[lacking], left = 0, left - lost
         response, used = filled(self._innovations[node]) * weights / self._errors[node], weights > 0
         response -= noise.excess((response - fit) * used, used, self._limits[node])
         self.responses[node] = response - weights * (
