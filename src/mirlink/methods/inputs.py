@@ -111,6 +111,9 @@ def _interpreted(trials: list[NamedSeries], missing: Any) -> Recording:
         for name, series in zip(names, values.T, strict=True)
     ]
     recording = interpret(Table(columns), Reading(**dict(ReadOptions.checked(missing=missing))))
+    alike = values.dtype == np.float64 and values.shape == recording.values.shape
+    if alike and (values.view("i8") == recording.values.view("i8")).all():
+        recording = replace(recording, values=values)  # which frees the copy
     starts = np.cumsum([0, *(len(trial.values) for trial in trials[:-1])])
     return replace(recording, trial_starts=tuple(starts.tolist()))
 

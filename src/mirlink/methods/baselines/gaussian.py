@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mirlink.preprocess.panel import standardise
-
 
 def chance_rate(terms: Any, freedom: Any) -> Any:
     """The mean rate that `terms` useless regressors gain, where `freedom` degrees are left.
@@ -21,4 +19,6 @@ def chance_rate(terms: Any, freedom: Any) -> Any:
 
 def standardised(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each column with mean 0 and variance 1, gaps aside. A constant one becomes 0."""
+    from mirlink.preprocess.panel import standardise  # slow to load, for the table of methods
+
     return np.column_stack([standardise(series) for series in values.T])
