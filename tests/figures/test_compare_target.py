@@ -90,7 +90,7 @@ def test_the_page_opens_offline_with_every_figure(run):
 
 
 def test_the_manual_takes_a_whole_runs_figures_and_refuses_a_part(run, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "docs")
+    monkeypatch.syspath_prepend(ROOT / "docs" / "tools")
     update = importlib.import_module("update_scoreboard").update
     results, page = run[0] / "results", tmp_path / "scoreboard.md"
     shutil.copy(ROOT / "docs" / page.name, page)

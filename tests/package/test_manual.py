@@ -18,8 +18,8 @@ DOCS = CHECKOUT / "docs"
 @pytest.fixture
 def script(monkeypatch):
     """By its path, since PyTables is also called `tables`."""
-    monkeypatch.syspath_prepend(DOCS)
-    return lambda name: SimpleNamespace(**runpy.run_path(str(DOCS / f"{name}.py")))
+    monkeypatch.syspath_prepend(DOCS / "tools")
+    return lambda name: SimpleNamespace(**runpy.run_path(str(DOCS / "tools" / f"{name}.py")))
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_each_table_of_options_stands_once_and_is_current(script):
     marked = Counter(m["name"] for page in pages.values() for m in tables.MARKED.finditer(page))
     assert marked == Counter(list(tables.TABLES))
     stale = [name for name, page in pages.items() if tables.filled(page) != page]
-    assert not stale, "run: python docs/tables.py"
+    assert not stale, "run: python docs/tools/tables.py"
 
 
 def test_every_figure_is_shown_on_some_page(script):

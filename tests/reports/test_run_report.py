@@ -69,7 +69,7 @@ def test_findings_name_nodes_as_they_are_and_stay_text_on_the_page(tmp_path, ima
 
 
 def update_manual(tmp_path, verdict):
-    spec = importlib.util.spec_from_file_location("update", DOCS / "update_reproduction.py")
+    spec = importlib.util.spec_from_file_location("update", DOCS / "tools/update_reproduction.py")
     script = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(script)
     pd.DataFrame([CLAIM | {"verdict": verdict}]).to_csv(tmp_path / "results" / "claims.csv")
@@ -80,7 +80,8 @@ def update_manual(tmp_path, verdict):
 
 def test_the_manual_takes_its_table_and_small_figures_from_a_run(tmp_path, image):
     text = update_manual(tmp_path, "does not hold")
-    assert "| 50,000 samples are enough. | 0.1 | Dist 0 | Dist 0.25 | **does not hold** |" in text
+    assert "| 50,000 samples are enough. | 0.1 | Dist 0 | Dist 0.25 |" in text
+    assert "50,000 samples are enough (0.1)." in update_manual(tmp_path, "holds")
     with Image.open(tmp_path / "figures" / image.name) as small:
         assert (small.mode, small.size) == ("P", (1000, 500))
 

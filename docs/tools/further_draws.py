@@ -1,6 +1,6 @@
 """Count what the paper's test gets wrong on further draws, for reproduction.md.
 
-python docs/further_draws.py lorenz|kuramoto|heterogeneity
+python docs/tools/further_draws.py lorenz|kuramoto|heterogeneity
 """
 
 import argparse

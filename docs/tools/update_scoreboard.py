@@ -1,6 +1,6 @@
 """Copy a finished scoreboard's figures into the manual.
 
-python docs/update_scoreboard.py results
+python docs/tools/update_scoreboard.py results
 """
 
 import argparse
@@ -18,7 +18,7 @@ from mirlink.experiments.config.layers import read_layer
 from mirlink.figures.scoreboard import ANY_LINK, AUROC, DIRECTED, F1, FALSE, LIKELY, Measure
 from mirlink.reports.scoreboard import OURS
 
-CONFIG = Path(__file__).resolve().parents[1] / "config"
+CONFIG = Path(__file__).resolve().parents[2] / "config"
 _MARKED = re.compile(r"(<!-- scoreboard: (?P<name>\w+) -->\n).*?(<!-- /scoreboard -->)", re.DOTALL)
 _OUR_COLUMNS = {"False": FALSE, "Likely": LIKELY, "Directed": DIRECTED, "AUROC": AUROC}
 _HARDEST = 6  # rows of a table; the run's own page has all
@@ -142,6 +142,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("results", type=Path, help="the results folder of `make compare DATA=...`")
     try:
-        update(parser.parse_args().results, Path(__file__).parent)
+        update(parser.parse_args().results, Path(__file__).resolve().parents[1])
     except (OSError, ValueError) as error:
         parser.error(str(error))

@@ -1,6 +1,6 @@
 """Write the manual's tables of options from the code.
 
-python docs/tables.py [PAGE ...]
+python docs/tools/tables.py [PAGE ...]
 
 A table stands between the lines `<!-- table: NAME -->` and `<!-- end of table -->`.
 """
@@ -23,7 +23,7 @@ from mirlink.systems.catalogue import NETWORKS, SYSTEMS
 from mirlink.systems.networks import GeneratedNetwork
 from mirlink.systems.observation import EFFECTS
 
-DOCS = Path(__file__).resolve().parent
+DOCS = Path(__file__).resolve().parents[1]
 PAGES = [*sorted(DOCS.rglob("*.md")), DOCS.parent / "config" / "README.md"]
 MARKED = re.compile(r"(<!-- table: (?P<name>.+?) -->\n).*?(<!-- end of table -->)", re.DOTALL)
 

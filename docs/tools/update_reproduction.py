@@ -1,6 +1,6 @@
 """Copy a finished run's figures and claims into the manual.
 
-python docs/update_reproduction.py results
+python docs/tools/update_reproduction.py results
 """
 
 import argparse
@@ -41,24 +41,30 @@ def copy_figures(sources: Iterable[Path], docs: Path) -> None:
 
 
 def _markdown(claims: pd.DataFrame) -> str:
-    hold, partly, fail = ((claims["verdict"] == verdict).sum() for verdict in DECIDED)
-    lines = [
-        f"Of the {len(claims)} claims below, {hold} hold, {partly} hold for some draws, "
-        f"and {fail} do not hold."
-    ]
-    for name, rows in claims.groupby("experiment", sort=False):
-        lines += [
-            "",
-            f"### `{name}`",
-            "",
-            "| The paper says | p_sl | Its value | We find | Verdict |",
-            "|---" * 5 + "|",
-        ]
-        for _, row in rows.iterrows():
-            verdict = row.verdict if row.verdict == DECIDED[0] else f"**{row.verdict}**"
+    claims = claims.replace({"p_sl": {"": "all"}})
+    hold, partly, fail = (claims[claims["verdict"] == verdict] for verdict in DECIDED)
+    lines = []
+    for title, rows in (("do not hold", fail), ("hold for some draws", partly)):
+        lines += [f"### {len(rows)} of {len(claims)} {title}", ""]
+        lines += ["| Experiment | The paper says | p_sl | Its value | We find |", "|---" * 5 + "|"]
+        for row in rows.itertuples():
             lines.append(
-                f"| {row.statement} | {row.p_sl or 'all'} | {row.paper} | {row.ours} | {verdict} |"
+                f"| `{row.experiment}` | {row.statement} | {row.p_sl} | {row.paper} | {row.ours} |"
             )
+        lines.append("")
+    lines += [
+        f"### {len(hold)} hold",
+        "",
+        "Their p_sl is in brackets, and their figures are in the report.",
+        "",
+    ]
+    said = (
+        hold.groupby(["statement", "experiment"], sort=False)["p_sl"].agg(", ".join).reset_index()
+    )
+    said["statement"] = said["statement"].str.rstrip(".") + " (" + said["p_sl"] + ")."
+    alike = said.groupby("statement", sort=False)["experiment"].agg("`, `".join).reset_index()
+    for names, statements in alike.groupby("experiment", sort=False)["statement"]:
+        lines.append(f"- `{names}`: {' '.join(statements)}")
     return "\n".join(lines) + "\n"
 
 
@@ -75,6 +81,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("results", type=Path, help="the results folder of a run of the whole paper")
     try:
-        update(parser.parse_args().results, Path(__file__).parent)
+        update(parser.parse_args().results, Path(__file__).resolve().parents[1])
     except (OSError, ValueError) as error:
         parser.error(str(error))

@@ -1,6 +1,6 @@
 """Draw the pictures of how-it-works.md, from simulated series.
 
-python docs/pictures.py
+python docs/tools/pictures.py
 """
 
 import warnings
@@ -17,7 +17,7 @@ from mirlink.figures.style import BLUE, GREY, INK, PAGE_WIDTH, VERMILION, new_fi
 from mirlink.systems.circle_maps import CircleMaps
 
 Floats = NDArray[np.float64]
-FIGURES = Path(__file__).resolve().parent / "figures"
+FIGURES = Path(__file__).resolve().parents[1] / "figures"
 GRID, DAYS, YEAR = 8, 3650, 365
 PLACES = {"rain": (0, 0.6), "river": (1, 1), "lake": (2, 0.6), "ice cream": (1, 0)}
 

@@ -1,6 +1,6 @@
 """Run worked examples, and put what they print and draw on their pages.
 
-python docs/run_examples.py [PAGE ...]
+python docs/tools/run_examples.py [PAGE ...]
 
 A page's code blocks run in order. One that begins with a line such as `# model.py` is saved under
 that name instead, and a `text` block shows what the block before it printed.
@@ -18,7 +18,7 @@ from typing import Any
 
 from update_reproduction import shrink
 
-EXAMPLES = Path(__file__).resolve().parent / "examples"
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 _BLOCK = re.compile(r"^```(?P<language>\w+)\n(?P<code>.*?)^```$", re.DOTALL | re.MULTILINE)
 _FILE_NAME = re.compile(r"# (\w+\.\w+)\n")
 _PICTURE = re.compile(r"\]\(\.\./figures/example\.(.+?\.png)\)")
