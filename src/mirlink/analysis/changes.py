@@ -72,13 +72,22 @@ def find_changes(
     return changes, term
 
 
-def borne_out(changes: Changes, values: Floats) -> Changes:
-    """With no q-value below the p-value of segments × links that change alike in the same run."""
+def changes_borne_out(rough: Floats, values: Floats, *, level: float, seed: int) -> Changes:
+    """Of segments × measures: the changes in the `rough` ones that the `values` show too.
+
+    A rough measure can change where its value does not, so a step-down would spend the level twice.
+    Each gets its share of it instead (Bonferroni).
+    """
+    count = values.shape[1]
+    each = (
+        find_changes(one[:, None, None], 0, level=level / count, seed=seed)[0] for one in rough.T
+    )
+    changes = Changes._make(map(np.concatenate, zip(*each, strict=True)))
     inside = _inside(np.column_stack([changes.first, changes.last]), len(values)).T
     parts = (inside - inside.mean(axis=0)) * (values - values.mean(axis=0))
     scores = parts.sum(axis=0) / (np.linalg.norm(parts, axis=0) + 1e-300)
     pvalues = ndtr(-scores * np.sign(changes.inside - changes.outside))
-    return changes._replace(qvalues=np.maximum(changes.qvalues, pvalues))
+    return changes._replace(qvalues=np.minimum(count * np.maximum(changes.qvalues, pvalues), 1))
 
 
 def _place(values: Floats, links: Indices, changes: Changes) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mirlink.analysis.autoregression import Fit
-from mirlink.analysis.changes import FEWEST_SEGMENTS, borne_out, find_changes
+from mirlink.analysis.changes import FEWEST_SEGMENTS, changes_borne_out, find_changes
 from mirlink.analysis.doubts import common_warnings, failure_warnings, noise_note
 from mirlink.analysis.effects import effects_of, total_spillover
 from mirlink.analysis.moments import Series
@@ -191,7 +191,6 @@ def track_changes(problem: Problem, spans: Spans) -> dict[str, Any]:
     rough = wholes.copy()
     if effects.rough_spillover is not None:
         rough[:, -1] = effects.rough_spillover
-    whole_changes = find_changes(rough[..., None], 0, level=level, seed=problem.seed)[0]
     return {
         "level": level,
         "measure": series.kind,
@@ -199,7 +198,7 @@ def track_changes(problem: Problem, spans: Spans) -> dict[str, Any]:
         "test": changes._replace(inside=changes.inside * units, outside=changes.outside * units),
         "details": {"lag": effects.lags[chosen], "bent": effects.bent[term]},
         "effects": in_windows(effects.values[:, *chosen]),
-        "overall_test": borne_out(whole_changes, wholes),
+        "overall_test": changes_borne_out(rough, wholes, level=level, seed=problem.seed),
         "courses": courses,
         "notes": tuple(noise_note(effects.inseparable, problem.names)),
     }
