@@ -30,6 +30,7 @@ SAMPLES, LENGTH = 4000, 500
 FEWER = 5
 # Groups are drawn from populations of so many subjects for each data set.
 POPULATION = 3
+COPIES = 5  # of each real recording, spoilt anew, so that no one draw of the gaps decides
 
 Rows = Iterator[tuple[str, str]]
 
@@ -125,16 +126,24 @@ def halves(bench: Bench) -> Rows:
         first = [subject(values, mixing=mixing) for values in recordings]
         for gaps, noise in ((0, 0), (0.1, 0), (0, 0.5)):
             second = [
-                subject(
-                    spoilt(bench.rng, x, gaps=gaps, noise=noise * x.std(0)[:, None]), mixing=mixing
-                )
+                [
+                    subject(
+                        spoilt(bench.rng, x, gaps=gaps, noise=noise * x.std(0)[:, None]),
+                        mixing=mixing,
+                    )
+                    for _ in range(COPIES)
+                ]
                 for x in recordings
             ]
             splits = (
                 np.array_split(bench.rng.permutation(len(files)), 2) for _ in range(bench.sets)
             )
             results = [
-                mirlink.contrast([first[k] for k in one], [second[k] for k in other], band=band)
+                mirlink.contrast(
+                    [first[k] for k in one],
+                    [second[k][bench.rng.integers(COPIES)] for k in other],
+                    band=band,
+                )
                 for one, other in splits
             ]
             yield f"Mixing {mixing}, band {band}, gaps {gaps}, noise {noise}", _alarms(results)

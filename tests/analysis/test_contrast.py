@@ -73,6 +73,12 @@ def test_a_series_that_is_all_trend_costs_only_its_own_links(controls, patients)
     assert np.isnan(result.second[0]).sum() == 9
 
 
+def test_a_total_that_goes_with_the_gaps_is_no_difference_though_its_link_is(controls):
+    result = mirlink.contrast(controls, group(1, link=0.25, gaps=0.1))
+    assert named(result)[0] == LINK
+    assert result.overall().eval("high < 0 and q_value > 0.05").all()
+
+
 def test_poor_data_are_shown_and_rarely_differ():
     clean, poor = group(4, 50), group(5, 50, noise=0.5, gaps=0.1, blinks=3)
     results = [mirlink.contrast(clean[k::5], poor[k::5]) for k in range(5)]

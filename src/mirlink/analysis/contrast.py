@@ -21,7 +21,7 @@ from mirlink.analysis.groups import (
     settings_warning,
     usable_subjects,
 )
-from mirlink.analysis.permutations import Design, Estimates, compare
+from mirlink.analysis.permutations import Design, Estimates, Tests, compare
 from mirlink.core.arrays import Floats, Mask
 from mirlink.core.contrast import Contrast
 from mirlink.core.links import Links
@@ -31,6 +31,8 @@ from mirlink.methods.options import DEFAULT_FDR, FDR, checked
 from mirlink.methods.problem import SEED
 
 __all__ = ["Contrast", "compare_networks", "contrast"]
+
+_POOR = 0.05  # the p-value below which the groups differ in the quality of their data
 
 
 def contrast(
@@ -141,9 +143,12 @@ def compare_networks(
     def rows(values: Floats) -> Floats:
         return values[later] - values[~later] if paired else values
 
-    def tested(measures: dict[str, Floats], design: Design) -> list[dict[str, Any]]:
+    def each(measures: dict[str, Floats], design: Design) -> Tests:
         values, one = np.column_stack(list(measures.values())), np.ones(len(measures), int)
-        tests = compare(design, rows(values)[..., None], one[:, None], one - 1, **effort)
+        return compare(design, rows(values)[..., None], one[:, None], one - 1, **effort)
+
+    def tested(measures: dict[str, Floats], design: Design) -> list[dict[str, Any]]:
+        values, tests = np.column_stack(list(measures.values())), each(measures, design)
         means = _adjusted(values, later, tests.estimates.difference, design)
         columns = {
             "measure": np.array(list(measures)),
@@ -166,12 +171,23 @@ def compare_networks(
     chosen, estimates = (known, tests.term[known]), Estimates(*np.array(tests.estimates)[:, known])
     values = _adjusted(effects.values[:, *chosen], later, estimates.difference, design)
     values *= effects.units[chosen]
-    overall = tested(effects.overall(), design)
-    qvalues = stats.false_discovery_control([row["p_value"] for row in overall]).tolist()
     quality = {
         name: np.array([getattr(one, name) for one in moments], float)
         for name in ("samples", "missing", "artefacts")
     } | ({} if np.isnan(effects.noise).any() else {"noise": effects.noise})
+    quality_rows = tested(quality, design_for(table[kept][[]], later, paired=paired))
+    wholes = effects.overall()
+    overall = tested(wholes, design)
+    # A sum over all links gathers what little bias poor data leave in each, so it must also
+    # differ once they are allowed for.
+    if poor := [
+        rows(quality[row["measure"]]) for row in quality_rows[1:] if row["p_value"] < _POOR
+    ]:
+        columns = np.column_stack([design.covariates, *(one / np.abs(one).max() for one in poor)])
+        pvalues = each(wholes, Design(design.second, columns, paired=paired)).pvalues
+        for row, pvalue in zip(overall, np.nan_to_num(pvalues, nan=1).tolist(), strict=True):
+            row["p_value"] = max(row["p_value"], pvalue)
+    qvalues = stats.false_discovery_control([row["p_value"] for row in overall]).tolist()
     means, clear = zip(
         *(_means(effects.values[side][:, known]) for side in (~later, later)), strict=True
     )
@@ -206,7 +222,7 @@ def compare_networks(
         },
         component_pvalues=component_pvalues.tolist(),
         overall_rows=[row | {"q_value": q} for row, q in zip(overall, qvalues, strict=True)],
-        quality_rows=tested(quality, design_for(table[kept][[]], later, paired=paired)),
+        quality_rows=quality_rows,
         positions={k: v for one in networks[::-1] for k, v in (one.positions or {}).items()}
         or None,
         modality=networks[0].modality,

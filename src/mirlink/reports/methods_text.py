@@ -90,6 +90,8 @@ def contrast_methods(result: Contrast) -> Methods:
         f"Connected sets of links with p ≤ {settings['threshold']:.2g} were tested by their number "
         "of links, in 999 permutations (Zalesky et al. 2010).",
         _whole(spillover),
+        "A total counted only if it also differed given the gaps, artefacts and noise, where the "
+        "groups differed in those.",
     )
 
 
