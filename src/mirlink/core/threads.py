@@ -11,6 +11,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+_ROWS_PER_THREAD = 25_000
 _blas_lock, _blas_limit, _blas_holders = Lock(), ExitStack(), 0
 
 
@@ -57,6 +58,14 @@ def thread_map(
         return list(map(task, items))
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(task, items))
+
+
+def threads_for(rows: int, threads: int) -> int:
+    """As many as gain from plain NumPy steps on series of this length.
+
+    Each step hands over the GIL, which takes longer than a step on a short series does.
+    """
+    return min(threads, 1 + rows // _ROWS_PER_THREAD)
 
 
 def split_for_threads(count: int, threads: int) -> list[slice]:

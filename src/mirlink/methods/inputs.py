@@ -113,7 +113,7 @@ def _interpreted(trials: list[NamedSeries], missing: Any) -> Recording:
     recording = interpret(Table(columns), Reading(**dict(ReadOptions.checked(missing=missing))))
     alike = values.dtype == np.float64 and values.shape == recording.values.shape
     if alike and (values.view("i8") == recording.values.view("i8")).all():
-        recording = replace(recording, values=values)  # which frees the copy
+        recording = replace(recording, values=np.asarray(values, float))  # which frees the copy
     starts = np.cumsum([0, *(len(trial.values) for trial in trials[:-1])])
     return replace(recording, trial_starts=tuple(starts.tolist()))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirlink.core.arrays import Floats
-from mirlink.core.threads import thread_map
+from mirlink.core.threads import thread_map, threads_for
 from mirlink.core.wording import counted
 from mirlink.methods.api import Problem
 from mirlink.preprocess.artefacts import artefact_rows, excursions
@@ -37,7 +37,8 @@ def clean(problem: Problem, margin: int, *, plain: bool = False, blinks: bool = 
     With `blinks`, longer excursions become gaps too. A series of which nothing is left is all NaN.
     """
     values, layout = laid_out(problem.trials, problem.covariates, margin)
-    nodes, keep, threads = len(problem.names), problem.options.get("keep", ()), problem.threads
+    nodes, keep = len(problem.names), problem.options.get("keep", ())
+    threads = threads_for(values.shape[1], problem.threads)
     means, scales = np.zeros(len(values)), np.ones(len(values))
 
     def standardise() -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mirlink.core.arrays import Floats, Mask
-from mirlink.core.threads import thread_map
+from mirlink.core.threads import thread_map, threads_for
 from mirlink.core.wording import counted, listed
 from mirlink.preprocess.artefacts import artefact_rows, without_wild_values
 from mirlink.preprocess.deconvolution import events_behind
@@ -85,7 +85,7 @@ def clean(
 ) -> Cleaned:
     """No lag up to `margin` reaches across a trial's start. `rate`, in Hz, only words the notes."""
     values, layout = laid_out(trials, covariates, margin)
-    nodes = trials[0].shape[1]
+    nodes, threads = trials[0].shape[1], threads_for(values.shape[1], threads)
     cleaned = Cleaned(layout, nodes, mixing, values, values[: nodes * angles].copy())
     # The cycles of phase steps are the work of the coupling, and a mixture must stay linear.
     keep = {*keep, *("cycles", "decay") * angles, *("skew", "decay") * mixing}

@@ -58,23 +58,32 @@ def shared_lines(values: Floats, layout: Layout, threads: int) -> tuple[Floats, 
     return np.array(places)[wide] / size, shown[:, wide]
 
 
-def sinusoids(frequencies: Floats, layout: Layout) -> Singles:
-    """A cosine and a sine of each frequency: frequencies × 2 × rows."""
-    turns = frequencies[:, None] * layout.time
-    # Single precision is many times as fast, and finer than any estimate of a frequency.
-    angles = np.float32(2 * np.pi) * (turns - np.rint(turns)).astype(np.float32)
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1)
+class Sinusoids:
+    """A cosine and a sine of each frequency, with amplitudes of their own in each trial."""
 
+    def __init__(self, frequencies: Floats, layout: Layout) -> None:
+        self._waves = np.empty((2 * len(frequencies), len(layout.time)))
+        for place, frequency in enumerate(frequencies):
+            turns = frequency * layout.time
+            # Single precision is many times as fast, and finer than any estimate of a frequency.
+            angles = np.float32(2 * np.pi) * (turns - np.rint(turns)).astype(np.float32)
+            self._waves[2 * place : 2 * place + 2] = np.cos(angles), np.sin(angles)
+        self._trials = [
+            (span, self._waves[:, span] @ self._waves[:, span].T) for span in layout.spans()
+        ]
 
-def fit_sinusoids(series: Floats, waves: Singles, layout: Layout) -> Floats:
-    """The least-squares fit, with amplitudes and phases for each trial."""
-    fit, columns = np.zeros(len(series)), waves.reshape(-1, len(series))
-    for span in layout.spans():
-        if span.stop - span.start > 2 * len(columns):
-            seen = columns[:, span] * np.isfinite(series[span]).astype(float)
-            gram = seen @ seen.T + 1e-6 * np.eye(len(seen))
-            fit[span] = np.linalg.solve(gram, seen @ filled(series[span])) @ seen
-    return fit
+    def fit(self, series: Floats, chosen: Mask) -> Floats:
+        """By least squares, with the `chosen` frequencies."""
+        fit, used = np.zeros(len(series)), np.repeat(chosen, 2)
+        amplitudes, ridge = np.zeros(len(used)), 1e-6 * np.eye(used.sum())
+        for span, gram in self._trials:
+            if span.stop - span.start > 2 * used.sum() > 0:
+                waves = self._waves[:, span]
+                unseen = waves[:, np.isnan(series[span])]
+                seen = (gram - unseen @ unseen.T)[used][:, used] + ridge
+                amplitudes[used] = np.linalg.solve(seen, (waves @ filled(series[span]))[used])
+                fit[span] = amplitudes @ waves
+        return fit
 
 
 def _background(power: Singles, width: int) -> Singles:

@@ -13,7 +13,7 @@ def lagged_products(now: Singles, past: Singles) -> Singles:
     """Lags × `now` × `past`, from lag 0 to the number of rows by which `past` begins earlier."""
     rows = now.shape[1]
     if (lags := past.shape[1] - rows) <= _FEW_LAGS:
-        return np.array([now @ past[:, lags - lag :][:, :rows].T for lag in range(lags + 1)])
+        return now @ sliding_window_view(past, rows, axis=1).transpose(1, 2, 0)[::-1]
     # In short pieces, the sum over the pieces is a product of matrices at each frequency.
     size = next_fast_len(4 * lags, real=True)
     step = size - lags

@@ -49,7 +49,7 @@ def forecast_from_own_past(series: Floats, *, curves: bool = True) -> tuple[Floa
         return np.full_like(series, np.nan), OwnModel()
     # One Cholesky factor holds the errors of all orders, if the value comes after its lags.
     sample = _sample(series, unbroken, depth, _FIT_ROWS // 2)
-    rows, gram = sample.shape[1], np.roll(sample @ sample.T, -1, (0, 1))
+    rows, gram = sample.shape[1], np.roll(np.dot(sample, sample.T), -1, (0, 1))
     last = np.linalg.cholesky(gram / rows + 1e-11 * np.eye(len(gram)))[-1]
     errors = np.maximum(np.cumsum(last[:0:-1] ** 2)[::-1], ENOUGH_ACCURACY)
     order = int(np.argmin(rows * np.log(errors) + np.arange(depth + 1) * np.log(rows)))
@@ -90,7 +90,7 @@ class _Fit:
 
     def __init__(self, basis: Basis, sample: Floats) -> None:
         self.basis, design, rows = basis, basis(sample), sample.shape[1]
-        gram = design @ design.T
+        gram = np.dot(design, design.T)  # unlike @, it releases the GIL for a small result too
         # The powers of rare events are so large that a ridge of one size would be lost in rounding.
         ridge = np.diag(1e-13 * np.maximum(gram.diagonal()[1:], rows))
         self.coefficients = np.linalg.solve(gram[1:, 1:] + ridge, gram[0, 1:])

@@ -13,7 +13,7 @@ from scipy.special import fdtri
 from mirlink.core.arrays import Floats, Indices, Mask
 from mirlink.core.threads import thread_map
 from mirlink.core.wording import listed, rounded
-from mirlink.preprocess.cycles import fit_sinusoids, shared_lines, sinusoids
+from mirlink.preprocess.cycles import Sinusoids, shared_lines
 from mirlink.preprocess.jumps import shared_jumps
 from mirlink.preprocess.own_past import short_deviance
 from mirlink.preprocess.panel import Layout, filled, ramp
@@ -123,11 +123,11 @@ def _cycles(values: Floats, layout: Layout, threads: int, rate: float | None) ->
     frequencies, shown = shared_lines(values, layout, threads)
     if not len(frequencies):
         return None
-    waves = sinusoids(frequencies, layout)
+    waves = Sinusoids(frequencies, layout)
 
     def fit(node: int) -> tuple[Floats, int]:
-        own = waves[shown[node]]
-        return fit_sinusoids(values[node], own, layout), 2 * len(own) * len(layout.lengths)
+        parameters = 2 * int(shown[node].sum()) * len(layout.lengths)
+        return waves.fit(values[node], shown[node]), parameters
 
     sizes = listed((_in_words(frequency, rate) for frequency in frequencies), _SHOWN)
     words = f"Cycles of {sizes} were" if len(frequencies) > 1 else f"A cycle of {sizes} was"

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from mirlink.core.arrays import Floats
 from mirlink.core.series import UnusableSeriesError
-from mirlink.core.threads import thread_map
+from mirlink.core.threads import thread_map, threads_for
 from mirlink.core.wording import listed
 from mirlink.preprocess.panel import filled, standardise
 
@@ -50,7 +50,7 @@ def screen(
         counts[column] = np.count_nonzero(series == series) * values.any()
         fingerprints[column] = abs(values @ probe) / len(probe)
 
-    thread_map(measure, range(len(names)), threads)
+    thread_map(measure, range(len(names)), threads_for(len(probe), threads))
     usable = np.flatnonzero(counts >= MIN_SAMPLES)
     if len(usable) < 2:
         raise UnusableSeriesError(

@@ -51,10 +51,11 @@ def log_odds(xp: Any, weights: Mapping[str, Any], pairs: Any, nodes: Any) -> Any
     apart = 1 - xp.eye(size, dtype=pairs.dtype)[..., None]
     nodes = rectified(nodes @ weights["node"] + weights["bias_node"])
     both = xp.concatenate([nodes, xp.broadcast_to(nodes.mean(1)[:, None], nodes.shape)], -1)
-    ways = pairs @ weights["pair"]
-    state = ways[..., :_WIDTH] + ways[..., _WIDTH:].swapaxes(1, 2)
+    state = pairs @ weights["pair"]
+    state = state[..., :_WIDTH] + state[..., _WIDTH:].swapaxes(1, 2)
     state = rectified(state + at_ends(both @ weights["ends"]) + weights["bias_pair"])
-    for block in range(BLOCKS):
+
+    def found_by(block: int) -> Any:
         sent = xp.moveaxis(rectified(state @ weights[f"sent{block}"]) * apart, -1, 1)
         first, second, pooled = (
             sent[:, :_PATHS],
@@ -75,7 +76,10 @@ def log_odds(xp: Any, weights: Mapping[str, Any], pairs: Any, nodes: Any) -> Any
             @ weights[f"ends{block}"]
         )
         mixed = xp.concatenate([state, state.swapaxes(1, 2), paths], -1) @ weights[f"mixed{block}"]
-        state = state + rectified(mixed + at_ends(ends)) @ weights[f"added{block}"]
+        return rectified(mixed + at_ends(ends)) @ weights[f"added{block}"]
+
+    for block in range(BLOCKS):
+        state = state + found_by(block)
     odds = state @ weights["output"] + weights["bias_output"]
     mirrored = xp.asarray([float(output != ONE_WAY) for output in OUTPUTS], dtype=odds.dtype)
     return odds + mirrored * odds.swapaxes(1, 2)

@@ -1,13 +1,14 @@
 """All targets' regressions, in two rounds: the second mends the shortlists of the first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from operator import methodcaller
+from typing import Any
 
 import numpy as np
 
 from mirlink.core.arrays import Singles
-from mirlink.core.threads import thread_map
+from mirlink.core.threads import thread_map, threads_for
 from mirlink.methods.direct.regression import shortlist
 from mirlink.methods.direct.regression.evidence import Evidence, SourceTests
 from mirlink.methods.direct.regression.target import Regression
@@ -19,37 +20,53 @@ from mirlink.methods.direct.terms.scan import Scan
 def weigh_sources(design: Design, tick: Callable, also: Callable[[Block], None]) -> Evidence:
     """`tick` is called twice for each node, and `also` once with each block."""
     nodes, forms, evidence = range(design.nodes), design.forms, Evidence(design)
-    each = partial(thread_map, threads=design.threads)
+    fits: list[Any] = [None] * design.nodes
 
-    def finish(fit: Regression) -> None:
-        fit.fit()
-        tick()
+    def for_all_targets(work: Callable[[Sequence[int], int], None]) -> None:
+        """Targets share each block that must be made anew. Otherwise each goes its own way, so
+        that one thread's Python runs beside another's products.
+        """
+        if design.kept:
+            thread_map(lambda target: work([target], 1), nodes, design.threads)
+        else:
+            work(nodes, design.threads)
 
-    def fitted(fits: list[Regression]) -> list[Regression]:
+    def add_blocks(sums: Sequence[Regression | SourceTests], threads: int) -> None:
         for block in design.blocks():
-            each(methodcaller("add", block), fits)
-        each(finish, fits)
-        return fits
+            thread_map(methodcaller("add", block), sums, threads)
 
-    def first_round(target: int) -> Regression:
+    def fit_targets(
+        offer: Callable[[int], Regression], targets: Sequence[int], threads: int
+    ) -> None:
+        add_blocks(offered := thread_map(offer, targets, threads), threads)
+        for fit in offered:
+            fit.fit()
+            fits[fit.target] = fit
+            tick()
+
+    def first_offer(target: int) -> Regression:
         terms = shortlist.promising_terms(scores[:, target], design, forms, target)
         return Regression(design, target, terms, forms, refit_curve=False)
 
     covariates = [(series, 0) for series in range(design.nodes, design.series)]
-    each(lambda target: design.set_response(target, covariates, 0), nodes)
+    thread_map(
+        lambda target: design.set_response(target, covariates, 0),
+        nodes,
+        threads_for(design.rows, design.threads),
+    )
     scan = Scan(design, forms.keys)
     for block in design.blocks():
         scan.add(block, design.responses[:, block.span] * design.weights[: len(nodes), block.span])
         also(block)
     evidence.note_alone(scores := scan.scores())
-    fits = fitted(each(first_round, nodes))
+    for_all_targets(partial(fit_targets, first_offer))
     del scan, scores
     scores, spread = _rescan(design, fits)
     used = [[t.form for t in fit.chosen_terms(1) if t.source != fit.target] for fit in fits]
     counts = np.array([np.bincount(some, minlength=len(forms.keys)) for some in used])
     counts = counts.sum(axis=0) - counts
 
-    def second_round(target: int) -> Regression:
+    def second_offer(target: int) -> Regression:
         # Links of one network are often alike, so the forms that other targets chose gain weight.
         past, priors = fits[target].chosen_terms(0), forms.weighted_by(counts[target])
         kept = list(dict.fromkeys([*past, *fits[target].chosen_terms(1)]))
@@ -61,12 +78,14 @@ def weigh_sources(design: Design, tick: Callable, also: Callable[[Block], None])
         terms = np.vstack([shortlist.as_rows(kept), promising, shortlist.as_rows(further)])
         return Regression(design, target, terms, priors, refit_curve=True)
 
-    fits = each(second_round, nodes)
-    tests = each(SourceTests, fitted(fits))
-    for block in design.blocks():
-        each(methodcaller("add", block), tests)
+    def second_round(targets: Sequence[int], threads: int) -> None:
+        fit_targets(second_offer, targets, threads)
+        add_blocks(tests := [SourceTests(fits[target]) for target in targets], threads)
+        for one in tests:
+            evidence.note_tests(one, scores[:, one.fit.target])
+
+    for_all_targets(second_round)
     design.kept.clear()
-    each(lambda target: evidence.note_tests(tests[target], scores[:, target]), nodes)
     return evidence
 
 
@@ -80,11 +99,11 @@ def _rescan(design: Design, fits: list[Regression]) -> tuple[Singles, Singles]:
     spread = Scan(design, [key for key in keys if key[0] == Feature.SQUARE and key[1]])
     variances = np.array([[fit.errors[0] / fit.rows] for fit in fits], np.float32)
     for block in design.blocks():
-        residuals = np.array(thread_map(methodcaller("combine", block), fits, design.threads))
+        residuals = np.array([fit.combine(block) for fit in fits], np.float32)
         weights = design.weights[: design.nodes, block.span]
         past.add(block, residuals[:, 0] * weights)
         now.add(block, residuals[:, 1] * weights)
-        spread.add(block, residuals[:, 0] ** 2 / variances - (weights > 0))
+        spread.add(block, residuals[:, 0] ** 2 / variances - np.sign(weights))
         design.responses[:, block.span] -= residuals[:, 0]
     scores = np.empty((len(keys), design.nodes, design.series), np.float32)
     scores[~instant], scores[instant] = past.scores(), now.scores()

@@ -89,9 +89,8 @@ class Design:
         self.skews = (cubes - 3 * means * squares + 2 * means**3) * factors**3
         self._scales = np.stack([means, factors], axis=1).astype(np.float32)
         for block in self.kept:
-            thread_map(
-                lambda both: scale(*both), zip(block.features, self._scales, strict=True), threads
-            )
+            for features, scales in zip(block.features, self._scales, strict=True):
+                scale(features, scales)
 
     def blocks(self) -> Iterator[Block]:
         return iter(self.kept) if self.kept else map(self._block, self._starts)
@@ -142,11 +141,8 @@ class Design:
             padded[max(-first, 0) :][: len(some)] = some
             return padded
 
-        def fill(series: int) -> None:
-            out, parts = (
-                features[series],
-                (self.cleaned.levels, self._innovations, self.cleaned.recorded),
-            )
+        for series, out in enumerate(features):
+            parts = self.cleaned.levels, self._innovations, self.cleaned.recorded
             levels, innovations, recorded = (stretch(part[series]) for part in parts)
             out[Feature.OTHERS_NOW :] = 0
             fill_features(out, levels, innovations, recorded, self.sizes[series])
@@ -161,6 +157,4 @@ class Design:
                 add_powers(self._sums[series], out, self._lead, span.stop - first)
             else:
                 scale(out, self._scales[series])
-
-        thread_map(fill, range(self.series), self.threads)
         return Block(span, self._lead, lines, features)
