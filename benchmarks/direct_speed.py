@@ -128,5 +128,5 @@ def main(data: Path | None = None, peers: Path | None = None) -> None:
     print_table(
         "The direct method on two threads",
         ["data", "speed-up", "of bare products", "of windows", "identical"],
-        (on_two_threads(name, values) for name, values in sets if values.size < 2_000_000),
+        (on_two_threads(name, values) for name, values in sets if values.size < 1_000_000),
     )
