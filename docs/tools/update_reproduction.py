@@ -48,9 +48,8 @@ def _markdown(claims: pd.DataFrame) -> str:
         lines += [f"### {len(rows)} of {len(claims)} {title}", ""]
         lines += ["| Experiment | The paper says | p_sl | Its value | We find |", "|---" * 5 + "|"]
         for row in rows.itertuples():
-            lines.append(
-                f"| `{row.experiment}` | {row.statement} | {row.p_sl} | {row.paper} | {row.ours} |"
-            )
+            name = str(row.experiment).replace("_", " ")  # so that it can wrap
+            lines.append(f"| {name} | {row.statement} | {row.p_sl} | {row.paper} | {row.ours} |")
         lines.append("")
     lines += [
         f"### {len(hold)} hold",
