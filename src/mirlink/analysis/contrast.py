@@ -143,12 +143,13 @@ def compare_networks(
     def rows(values: Floats) -> Floats:
         return values[later] - values[~later] if paired else values
 
-    def each(measures: dict[str, Floats], design: Design) -> Tests:
-        values, one = np.column_stack(list(measures.values())), np.ones(len(measures), int)
+    def compare_columns(values: Floats, design: Design) -> Tests:
+        one = np.ones(values.shape[1], int)
         return compare(design, rows(values)[..., None], one[:, None], one - 1, **effort)
 
     def tested(measures: dict[str, Floats], design: Design) -> list[dict[str, Any]]:
-        values, tests = np.column_stack(list(measures.values())), each(measures, design)
+        values = np.column_stack(list(measures.values()))
+        tests = compare_columns(values, design)
         means = _adjusted(values, later, tests.estimates.difference, design)
         columns = {
             "measure": np.array(list(measures)),
@@ -180,11 +181,11 @@ def compare_networks(
     overall = tested(wholes, design)
     # A sum over all links gathers what little bias poor data leave in each, so it must also
     # differ once they are allowed for.
-    if poor := [
-        rows(quality[row["measure"]]) for row in quality_rows[1:] if row["p_value"] < _POOR
-    ]:
+    unequal = [row["measure"] for row in quality_rows if row["p_value"] < _POOR]
+    if poor := [rows(quality[name]) for name in unequal if name != "samples"]:
         columns = np.column_stack([design.covariates, *(one / np.abs(one).max() for one in poor)])
-        pvalues = each(wholes, Design(design.second, columns, paired=paired)).pvalues
+        adjusted = Design(design.second, columns, paired=paired)
+        pvalues = compare_columns(np.column_stack(list(wholes.values())), adjusted).pvalues
         for row, pvalue in zip(overall, np.nan_to_num(pvalues, nan=1).tolist(), strict=True):
             row["p_value"] = max(row["p_value"], pvalue)
     qvalues = stats.false_discovery_control([row["p_value"] for row in overall]).tolist()

@@ -86,10 +86,12 @@ class Series:
         squared = np.empty((0, nodes, nodes), np.float32)
         if self.kind == "phases":
             lagged = _phase_products(values[:, lags - 1 :])
+        elif self.kind == "mixtures":
+            (lagged,) = _products(values, lags, None, self.threads)
         else:
             reach = min(_SQUARED_LAGS, max(lags - 2, 0))
-            lagged, bent = _products(values, lags, reach, self.threads)
-            squared = bent if self.kind == "signals" else squared
+            lagged, ahead, behind = _products(values, lags, reach, self.threads)
+            squared = np.concatenate([ahead[:0:-1].mT, behind])
         missing = float(self.missing[start:stop].mean())
         artefacts = float(np.isnan(values).take(rows - rows[0] + lags, axis=1).mean()) - missing
         return Moments(
@@ -108,29 +110,31 @@ def _remove_covariates(values: Floats, covariates: Floats) -> None:
         series -= causes @ np.linalg.lstsq(seen.T @ seen, series[present] @ seen)[0]
 
 
-def _products(values: Floats, lags: int, reach: int, threads: int) -> tuple[Singles, Singles]:
-    """`Moments.lagged` and `squared`, each from the rows after the first `lags` that have both."""
+def _products(values: Floats, lags: int, reach: int | None, threads: int) -> list[Singles]:
+    """Lags × sources × targets, each from the rows after the first `lags` that have both values.
+
+    With a `reach`, the same follow up to that lag with the target squared, and then the source.
+    """
 
     def sums(start: int) -> list[Singles]:
-        past = values[:, start : start + lags + _BLOCK_ROWS].astype(np.float32)
-        present, past, squares = past == past, filled(past), filled(past**2 - 1)
+        block = values[:, start : start + lags + _BLOCK_ROWS].astype(np.float32)
+        present, past = block == block, filled(block)
         # Where all series share their gaps, one of them counts for all.
         seen = (present[:1] if (present == present[0]).all() else present).astype(np.float32)
-        pairs = [
-            (seen, seen, lags),
-            (past, past, lags),
-            (squares, past, reach),
-            (past, squares, reach),
-        ]
+        pairs = [(seen, seen, lags), (past, past, lags)]
+        if reach is not None:
+            squares = filled(block**2 - 1)
+            pairs += [(squares, past, reach), (past, squares, reach)]
         return [lagged_products(now[:, lags:], then[:, lags - n :]).mT for now, then, n in pairs]
 
-    starts, totals = range(0, values.shape[1] - lags, _BLOCK_ROWS), [np.zeros(())] * 4
+    starts = range(0, values.shape[1] - lags, _BLOCK_ROWS)
+    totals = [np.zeros(())] * (2 if reach is None else 4)
     for first in range(0, len(starts), threads):
-        for block in thread_map(sums, starts[first : first + threads], threads):
-            totals = [total + part for total, part in zip(totals, block, strict=True)]
-    counts = np.where(np.rint(totals[0]) >= _FEWEST_ROWS, np.rint(totals[0]), np.nan)
-    lagged, ahead, behind = ((one / counts[: len(one)]).astype("f4") for one in totals[1:])
-    return lagged, np.concatenate([ahead[:0:-1].mT, behind])
+        for parts in thread_map(sums, starts[first : first + threads], threads):
+            totals = [total + part for total, part in zip(totals, parts, strict=True)]
+    counts = np.rint(totals[0])
+    counts[counts < _FEWEST_ROWS] = np.nan
+    return [(total / counts[: len(total)]).astype("f4") for total in totals[1:]]
 
 
 def _phase_products(phases: Floats) -> Singles:
